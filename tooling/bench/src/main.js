@@ -3,11 +3,10 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { chartOf } from './chart.js';
-import { client, server, streaming } from './suites/network.js';
-import { growth, memory, parser, runtimes, size, uri } from './suites/parsing.js';
+import { findSuites } from './find-suites.js';
 import { cellsOf, tablesOf } from './tables.js';
 
-const SUITES = { parser, uri, growth, memory, size, client, streaming, server, runtimes };
+const SUITES = await findSuites();
 const DOCS = new URL('../../../docs/', import.meta.url);
 
 function readArguments() {

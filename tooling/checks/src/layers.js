@@ -5,6 +5,13 @@ import { referencesOf } from './references.js';
 import { filesIn, isInside, packagesOf } from './workspace.js';
 
 const CORE = ['@x/uri', '@x/headers', '@x/message'];
+const BELOW_SERVER_AND_CLIENT = [
+  ...CORE,
+  '@x/server-head',
+  '@x/connection',
+  '@x/transport',
+  '@x/proxy',
+];
 
 /** What each package may import. Its tests and devDependencies are not shipped, and are free. */
 const MAY_IMPORT = {
@@ -12,11 +19,14 @@ const MAY_IMPORT = {
   '@x/headers': [],
   '@x/message': ['@x/uri', '@x/headers'],
   '@x/server-head': CORE,
-  '@x/proxy': CORE,
   '@x/connection': CORE,
-  '@x/server': [...CORE, '@x/connection', '@x/server-head'],
-  '@x/client': [...CORE, '@x/connection', '@x/proxy'],
-  '@x/cli': [...CORE, '@x/connection', '@x/server-head', '@x/proxy', '@x/server', '@x/client'],
+  '@x/transport': ['@x/headers', '@x/message'],
+  '@x/proxy': [...CORE, '@x/transport'],
+  '@x/server': BELOW_SERVER_AND_CLIENT,
+  '@x/client': BELOW_SERVER_AND_CLIENT,
+  '@x/parser-compat': ['@x/headers', '@x/message'],
+  '@x/inspect': [...CORE, '@x/server-head'],
+  '@x/cli': [...BELOW_SERVER_AND_CLIENT, '@x/server', '@x/client', '@x/inspect'],
 };
 
 /** A line for each dependency or import that breaks the layers or is not declared. */
