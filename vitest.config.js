@@ -9,7 +9,7 @@ export default defineConfig({
         test: {
           ...test,
           name: 'default',
-          include: ['{packages/*,tooling/checks,tooling/fuzz}/test/**/*.test.ts'],
+          include: ['{packages/*,tooling/bench,tooling/checks,tooling/fuzz}/test/**/*.test.ts'],
         },
       },
       {

@@ -5,12 +5,18 @@ import { dirname, join, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseSync, Visitor } from 'rolldown/utils';
 
+/** @import { ESTree } from 'rolldown/utils' */
+
 const packages = fileURLToPath(new URL('../../packages', import.meta.url));
 const output = fileURLToPath(new URL('../../dist', import.meta.url));
 
-/** The copied file behind each specifier, such as `@x/proxy/node`. */
+/**
+ * The copied file behind each specifier, such as `@x/proxy/node`.
+ * @type {Map<string, string>}
+ */
 const entries = new Map();
 
+/** @param {string} folder */
 function copyPackage(folder) {
   const [from, to] = [join(packages, folder), join(output, folder)];
   const manifest = JSON.parse(readFileSync(join(from, 'package.json'), 'utf8'));
@@ -23,9 +29,18 @@ function copyPackage(folder) {
   }
 }
 
+/**
+ * @param {string} file
+ * @param {string} text
+ */
 function specifiersIn(file, text) {
+  /** @type {{ start: number, end: number, target: string }[]} */
   const found = [];
-  const add = ({ source }) => entries.has(source?.value) && found.push(source);
+  /** @param {{ source: ESTree.Node | null }} node */
+  function add({ source }) {
+    const target = source?.type === 'Literal' && entries.get(String(source.value));
+    if (target) found.push({ start: source.start, end: source.end, target });
+  }
   new Visitor({
     ImportDeclaration: add,
     ImportExpression: add,
@@ -36,10 +51,11 @@ function specifiersIn(file, text) {
   return found;
 }
 
+/** @param {string} file */
 function relink(file) {
   let text = readFileSync(file, 'utf8');
-  for (const { start, end, value } of specifiersIn(file, text).reverse()) {
-    const path = relative(dirname(file), entries.get(value)).replaceAll(sep, '/');
+  for (const { start, end, target } of specifiersIn(file, text).reverse()) {
+    const path = relative(dirname(file), target).replaceAll(sep, '/');
     const specifier = path.startsWith('.') ? path : `./${path}`;
     text = text.slice(0, start) + JSON.stringify(specifier) + text.slice(end);
   }
@@ -50,6 +66,6 @@ rmSync(output, { recursive: true, force: true });
 for (const entry of readdirSync(packages, { withFileTypes: true })) {
   if (entry.isDirectory()) copyPackage(entry.name);
 }
-for (const path of readdirSync(output, { recursive: true })) {
+for (const path of readdirSync(output, { recursive: true, encoding: 'utf8' })) {
   if (/\.(?:js|d\.ts)$/.test(path)) relink(join(output, path));
 }

@@ -8,6 +8,9 @@ import { pipeline } from 'node:stream/promises';
 import { createClient } from '@x/client/node';
 import { serve } from '@x/server/node';
 
+/** @import { Socket } from 'node:net' */
+/** @import { Handler } from '@x/server/node' */
+
 /** Fields that concern one connection, beside those that Connection names (RFC 9110, 7.6.1). */
 const HOP_BY_HOP = [
   'connection',
@@ -21,11 +24,14 @@ const CONNECT_TIMEOUT = 30_000;
 // If it followed http_proxy, the proxy could send requests to itself.
 const client = createClient({ proxy: false });
 
-/** Passes a request on. Both bodies stream, each as fast as its reader takes it. */
+/**
+ * Passes a request on. Both bodies stream, each as fast as its reader takes it.
+ * @type {Handler<Socket>}
+ */
 async function forward({ head, body, signal }) {
   const headers = head.forwardableHeaders();
   headers.append('Via', `${head.version} h1kit`);
-  if (head.bodyLength > 0) headers.set('Content-Length', head.bodyLength);
+  if (head.bodyLength) headers.set('Content-Length', head.bodyLength);
   const response = await client.request(head.rawTarget, {
     method: head.method,
     headers,
@@ -44,10 +50,14 @@ async function forward({ head, body, signal }) {
   };
 }
 
-/** Answers CONNECT once the target is reached, and then copies bytes both ways. */
+/**
+ * Answers CONNECT once the target is reached, and then copies bytes both ways.
+ * @type {Handler<Socket>}
+ */
 async function tunnel({ head, signal }) {
-  const host = head.hostname.replace(/^\[(.*)\]$/, '$1');
-  const target = connect({ host, port: head.port, allowHalfOpen: true, noDelay: true, signal });
+  const { hostname = '', port = 0 } = head;
+  const host = hostname.replace(/^\[(.*)\]$/, '$1');
+  const target = connect({ host, port, allowHalfOpen: true, noDelay: true, signal });
   target.setTimeout(CONNECT_TIMEOUT, () => target.destroy(new Error('Connecting timed out')));
   await once(target, 'connect');
   // An error that comes before the hand-over must not be fatal: `pipeline` finds it later.
@@ -59,6 +69,7 @@ async function tunnel({ head, signal }) {
   };
 }
 
+/** @type {Handler<Socket>} */
 async function handler(request) {
   const { form } = request.head.target;
   try {
@@ -66,7 +77,8 @@ async function handler(request) {
     if (form === 'absolute') return await forward(request);
     return { status: 400, body: 'This is a proxy. Send CONNECT or an absolute URL.\n' };
   } catch (error) {
-    return { status: 502, body: `The request was not passed on: ${error.code ?? error.message}\n` };
+    const { code, message } = /** @type {NodeJS.ErrnoException} */ (error);
+    return { status: 502, body: `The request was not passed on: ${code ?? message}\n` };
   }
 }
 

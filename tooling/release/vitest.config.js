@@ -1,5 +1,6 @@
 import { defineConfig } from 'vitest/config';
 
+/** @param {string} name */
 const project = (name) => ({
   test: { name, include: [`test/${name}/*.test.ts`], testTimeout: 180_000, hookTimeout: 600_000 },
 });

@@ -1,6 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import { ensureTools } from '../scripts/workspace.js';
 
+/** @param {string} path */
 const installed = (path) => fileURLToPath(new URL(`node_modules/${path}`, import.meta.url));
 
 /** Installs the pinned runtimes if they are missing, and gives the path of each one's binary. */

@@ -5,10 +5,15 @@ import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'no
 import { delimiter, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
+/** @typedef {{ inputs: string[], outputs: string[] }} Files Paths from the root. */
+
 /** The root of the repository. */
 export const root = fileURLToPath(new URL('../..', import.meta.url));
 
-/** The environment for tools: the workspace's own come first, and none reports home. */
+/**
+ * The environment for tools: the workspace's own come first, and none reports home.
+ * @type {NodeJS.ProcessEnv}
+ */
 export const env = {
   ...process.env,
   PATH: join(root, 'node_modules', '.bin') + delimiter + process.env.PATH,
@@ -21,7 +26,12 @@ export const env = {
   npm_config_update_notifier: 'false',
 };
 
-/** Runs a command, by default in the root, and gives its exit status. */
+/**
+ * Runs a command, by default in the root, and gives its exit status.
+ * @param {string} command
+ * @param {readonly string[]} args
+ * @param {import('node:child_process').SpawnSyncOptions} [options]
+ */
 export function run(command, args, options = {}) {
   const shell = process.platform === 'win32';
   const result = spawnSync(command, args, { cwd: root, env, stdio: 'inherit', shell, ...options });
@@ -29,16 +39,22 @@ export function run(command, args, options = {}) {
   return result.status ?? 1;
 }
 
+/** @param {string} path */
 function entriesAt(path) {
   return existsSync(join(root, path)) ? readdirSync(join(root, path), { withFileTypes: true }) : [];
 }
 
+/** @param {string} path */
 function foldersAt(path) {
   return entriesAt(path)
     .filter((entry) => entry.isDirectory())
     .map((entry) => join(path, entry.name));
 }
 
+/**
+ * @param {string} path
+ * @returns {string[]}
+ */
 function filesAt(path) {
   return entriesAt(path).flatMap((entry) => {
     if (entry.name === 'node_modules' || entry.name === '.turbo') return [];
@@ -46,8 +62,12 @@ function filesAt(path) {
   });
 }
 
-/** Changes when an input is edited, or when an output comes or goes. */
+/**
+ * Changes when an input is edited, or when an output comes or goes.
+ * @param {Files} files
+ */
 function digest({ inputs, outputs }) {
+  /** @param {string} path */
   const exists = (path) => existsSync(join(root, path));
   const hash = createHash('sha256').update(outputs.filter(exists).join('\n'));
   for (const path of inputs.filter(exists)) {
@@ -56,7 +76,10 @@ function digest({ inputs, outputs }) {
   return hash.digest('hex');
 }
 
-/** Runs a set-up command, with its output on stderr, unless it last ran on these same files. */
+/**
+ * Runs a set-up command, with its output on stderr, unless it last ran on these same files.
+ * @param {{ name: string, folder?: string, files(): Files, command: string[] }} step
+ */
 function runWhenChanged({ name, folder = '.', files, command: [command, ...args] }) {
   const cwd = join(root, folder);
   const stamp = join(cwd, 'node_modules', `.h1kit-${name}`);
@@ -76,6 +99,7 @@ function runWhenChanged({ name, folder = '.', files, command: [command, ...args]
 export function ensureBuilt() {
   const { packageManager } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
   const packages = foldersAt('packages');
+  /** @param {...string} names */
   const inPackages = (...names) =>
     packages.flatMap((folder) => names.map((name) => join(folder, name)));
 
@@ -107,7 +131,10 @@ export function ensureBuilt() {
   });
 }
 
-/** Installs the tools of a folder that is outside the workspace, from its own lockfile. */
+/**
+ * Installs the tools of a folder that is outside the workspace, from its own lockfile.
+ * @param {string} folder
+ */
 export function ensureTools(folder) {
   runWhenChanged({
     name: 'tools',

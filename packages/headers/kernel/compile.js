@@ -5,7 +5,8 @@ import asc from 'assemblyscript/asc';
 /** Browsers have refused to compile a larger module synchronously. */
 const MAX_SIZE = 4096;
 
-let kernel;
+/** @type {Uint8Array} */
+let kernel = new Uint8Array();
 const { error, stderr } = await asc.main(
   [
     'kernel/scan.ts',
@@ -14,7 +15,7 @@ const { error, stderr } = await asc.main(
   ],
   {
     writeFile(_name, contents) {
-      kernel = contents;
+      if (typeof contents !== 'string') kernel = contents;
     },
   },
 );

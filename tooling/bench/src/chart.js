@@ -1,5 +1,7 @@
 import { times } from './tables.js';
 
+/** @import { Comparison } from './rows.js' */
+
 const LABEL_WIDTH = 530;
 const BAR_WIDTH = 300;
 const ROW_HEIGHT = 22;
@@ -7,10 +9,15 @@ const TOP = 44;
 /** Bars stop at this ratio, so that one outlier does not flatten the rest. */
 const LONGEST = 8;
 
+/** @param {string} text */
 const plain = (text) => text.replaceAll('`', '').replaceAll('&', '&amp;').replaceAll('<', '&lt;');
 
-/** A bar for each ratio, with a tick at its target, as SVG. */
+/**
+ * A bar for each ratio, with a tick at its target, as SVG.
+ * @param {readonly Comparison[]} rows
+ */
 export function chartOf(rows) {
+  /** @param {number} ratio */
   const x = (ratio) => (LABEL_WIDTH + Math.min(ratio / LONGEST, 1) * BAR_WIDTH).toFixed(1);
   const width = LABEL_WIDTH + BAR_WIDTH + 70;
   const height = TOP + rows.length * ROW_HEIGHT + 10;

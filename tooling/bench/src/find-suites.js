@@ -7,6 +7,7 @@ const FIRST = ['parser', 'uri', 'growth', 'memory', 'size', 'server', 'client', 
 
 /** Every suite by its name, in the order of the page. */
 export async function findSuites() {
+  /** @type {Map<string, () => import('./rows.js').Suite>} */
   const suites = new Map();
   for (const file of readdirSync(FOLDER).filter((name) => name.endsWith('.js'))) {
     for (const [name, suite] of Object.entries(await import(new URL(file, FOLDER).href))) {
@@ -14,6 +15,6 @@ export async function findSuites() {
       suites.set(name, suite);
     }
   }
-  const names = new Set([...FIRST.filter((name) => suites.has(name)), ...suites.keys()]);
-  return Object.fromEntries([...names].map((name) => [name, suites.get(name)]));
+  const rank = (/** @type {string} */ name) => [...FIRST, name].indexOf(name);
+  return Object.fromEntries([...suites].sort(([a], [b]) => rank(a) - rank(b)));
 }

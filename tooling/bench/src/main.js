@@ -1,59 +1,99 @@
-// Usage: pnpm bench [SUITE...], or pnpm bench --write to run all and rewrite the page's figures.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
+import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { chartOf } from './chart.js';
 import { findSuites } from './find-suites.js';
-import { cellsOf, tablesOf } from './tables.js';
+import { summarise, withRatios, withTables } from './pages.js';
+import { lineOf, mainComparisons } from './tables.js';
+
+/** @import { Run } from './pages.js' */
 
 const SUITES = await findSuites();
-const DOCS = new URL('../../../docs/', import.meta.url);
+const ALL = Object.keys(SUITES);
+const ROOT = new URL('../../../', import.meta.url);
+const USAGE = `Usage: npm run bench -- [--save FILE] [SUITE...]
+       npm run bench -- --write [FILE...]
 
-function readArguments() {
-  const args = process.argv.slice(2).filter((arg) => arg !== '--');
-  const options = { write: { type: 'boolean' } };
-  const { values, positionals } = parseArgs({ args, options, allowPositionals: true });
-  const all = Object.keys(SUITES);
-  if (positionals.some((name) => !all.includes(name)) || (values.write && positionals.length > 0)) {
-    throw new Error(`Give --write, or any of these suites: ${all.join(', ')}`);
-  }
-  if (positionals.length > 0) return { names: positionals };
-  return { write: values.write, names: all.filter((name) => values.write || name !== 'runtimes') };
-}
+  SUITE    ${ALL.join(', ')}
+           (default: all but runtimes; with --save, all)
+  --save   also stores the results in a file
+  --write  rewrites the figures in docs/performance.md and the README: the median and range of
+           the saved runs in the files, or with no file, one new run of every suite`;
 
-function rewritePage(results, machine) {
-  const path = new URL('performance.md', DOCS);
-  let page = readFileSync(path, 'utf8');
-  for (const [name, text] of Object.entries({ ...tablesOf(results), machine })) {
-    const place = new RegExp(`(?<=<!-- ${name} -->\n)[^]*?(?=<!-- /${name} -->)`);
-    page = page.replace(place, () => `\n${text}\n\n`);
-  }
-  writeFileSync(path, page);
-  const comparisons = results.filter((row) => row.ratio !== undefined && !row.runtime);
-  writeFileSync(new URL('performance.svg', DOCS), chartOf(comparisons));
-}
+/**
+ * npm runs scripts in the root, but the user's paths are relative to where they typed.
+ * @param {string} path
+ */
+const userPath = (path) => resolve(process.env.INIT_CWD ?? '.', path);
 
-try {
-  const { names, write } = readArguments();
+/**
+ * Runs suites and prints their rows. One that fails is left out, and fails the command.
+ * @param {readonly string[]} names
+ * @param {string} [file] Where to save the run, after each suite.
+ */
+async function measure(names, file) {
   const processor = `${cpus().length} cores of ${cpus()[0].model.trim()}`;
   const machine = `Node ${process.versions.node} on ${process.platform}, ${processor}.`;
+  /** @type {Run} */
+  const run = { machine, suites: {} };
+  const save = () => file && writeFileSync(userPath(file), `${JSON.stringify(run)}\n`);
+  save();
   console.log(machine);
-  const results = [];
   for (const name of names) {
     console.log(`\n${name}`);
-    for await (const row of SUITES[name]()) {
-      results.push(row);
-      const [label, ...cells] = cellsOf(row).map((cell) => cell.replaceAll('`', ''));
-      const work = row.runtime ? `${row.runtime}: ${label}` : label;
-      const [peer, ours, theirs, ratio, target] = cells;
-      const text = row.ratio
-        ? `${ratio} ${peer}, target ${target} (${ours} against ${theirs})`
-        : `${cells[0]}, at most ${cells[1]}${cells[2] && ` (${cells[2]})`}`;
-      console.log(`  ${work.padEnd(60)} ${text}`);
+    try {
+      const rows = [];
+      for await (const row of SUITES[name]()) {
+        rows.push(row);
+        console.log(lineOf(row));
+      }
+      run.suites[name] = rows;
+    } catch (error) {
+      report(error);
     }
+    save();
   }
-  if (write) rewritePage(results, machine);
-} catch (error) {
-  console.error(error.message);
+  return run;
+}
+
+/** @param {readonly Run[]} runs */
+function write(runs) {
+  const summary = summarise(runs, ALL);
+  const read = (/** @type {string} */ path) => readFileSync(new URL(path, ROOT), 'utf8');
+  const texts = {
+    'README.md': withRatios(read('README.md'), summary.rows),
+    'docs/performance.md': withTables(read('docs/performance.md'), summary),
+    'docs/performance.svg': chartOf(mainComparisons(summary.rows)),
+  };
+  for (const [path, text] of Object.entries(texts)) writeFileSync(new URL(path, ROOT), text);
+  console.log(`Wrote ${Object.keys(texts).join(', ')}.`);
+}
+
+/** @param {unknown} error */
+function report(error) {
+  console.error(error instanceof Error ? error.message : error);
   process.exitCode = 1;
 }
+
+async function main() {
+  const { values, positionals } = parseArgs({
+    args: process.argv.slice(2).filter((arg) => arg !== '--'),
+    options: { help: { type: 'boolean' }, save: { type: 'string' }, write: { type: 'boolean' } },
+    allowPositionals: true,
+  });
+  if (values.help) {
+    console.log(USAGE);
+  } else if (values.write && positionals.length === 0) {
+    write([await measure(ALL, values.save)]);
+  } else if (values.write && !values.save) {
+    write(positionals.map((file) => JSON.parse(readFileSync(userPath(file), 'utf8'))));
+  } else if (!values.write && positionals.every((name) => ALL.includes(name))) {
+    const usual = ALL.filter((name) => values.save || name !== 'runtimes');
+    await measure(positionals.length > 0 ? positionals : usual, values.save);
+  } else {
+    throw new Error(USAGE);
+  }
+}
+
+await main().catch(report);

@@ -1,11 +1,18 @@
 // Interleaved timing: the sides take turns, so that a noisy moment falls on all of them alike.
 
+/** @param {readonly number[]} values */
 export function median(values) {
-  return values.toSorted((a, b) => a - b)[values.length >> 1];
+  const sorted = values.toSorted((a, b) => a - b);
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
-/** Takes each measurement `rounds` times, by turns, and gives the median of each. */
+/**
+ * Takes each measurement `rounds` times, by turns, and gives the median of each.
+ * @param {readonly (() => number | Promise<number>)[]} measurements
+ * @param {number} rounds
+ */
 export async function interleave(measurements, rounds) {
+  /** @type {number[][]} */
   const samples = measurements.map(() => []);
   for (let round = 0; round < rounds; round++) {
     const order = [...measurements.keys()];
@@ -16,7 +23,11 @@ export async function interleave(measurements, rounds) {
   return samples.map(median);
 }
 
-/** Calls a function for about `duration` milliseconds, and gives the nanoseconds for each call. */
+/**
+ * Calls a function for about `duration` milliseconds, and gives the nanoseconds for each call.
+ * @param {() => unknown} call
+ * @param {number} duration
+ */
 export function timeCalls(call, duration) {
   const start = performance.now();
   let calls = 0;
@@ -29,7 +40,10 @@ export function timeCalls(call, duration) {
   return (elapsed * 1e6) / calls;
 }
 
-/** The median nanoseconds for a call of each function, after a warm-up. */
+/**
+ * The median nanoseconds for a call of each function, after a warm-up.
+ * @param {readonly (() => unknown)[]} calls
+ */
 export function compareCalls(calls, { rounds = 21, duration = 25 } = {}) {
   for (const call of calls) timeCalls(call, 8 * duration);
   return interleave(

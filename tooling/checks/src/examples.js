@@ -14,24 +14,31 @@ import { join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { Visitor } from 'rolldown/utils';
 import { pagesOf, tokensOf } from './markdown.js';
-import { parse } from './references.js';
+import { nameOf, parse, propertyOf } from './references.js';
 
 const MODULES = fileURLToPath(new URL('../node_modules', import.meta.url));
 const RECORDER = new URL('record-logs.js', import.meta.url).href;
 
-/** Each runnable block of the docs, named by its file and line. */
+/**
+ * Each runnable block of the docs, named by its file and line.
+ * @param {string} root
+ */
 export function examplesOf(root) {
   return pagesOf(root).flatMap((page) =>
     tokensOf(page)
       .filter(({ type, info }) => type === 'fence' && /^\s*(?:js|javascript)(?:\s|$)/.test(info))
       .map(({ content, map }) => ({
-        name: `${relative(root, page)}:${map[0] + 1}`,
+        name: `${relative(root, page)}:${(map?.[0] ?? 0) + 1}`,
         code: content,
       })),
   );
 }
 
-/** Runs an example, and gives a line for each way in which it fails. */
+/**
+ * Runs an example, and gives a line for each way in which it fails.
+ * @param {string} code
+ * @param {{ cwd: string, timeout?: number }} options
+ */
 export function exampleProblems(code, { cwd, timeout = 20_000 }) {
   const claims = claimsOf(code);
   const recorded = claims.reduceRight(
@@ -40,11 +47,13 @@ export function exampleProblems(code, { cwd, timeout = 20_000 }) {
     code,
   );
   const { error, status, signal, stderr, output } = run(recorded, cwd, timeout);
-  if (error?.code === 'ETIMEDOUT') return [`did not end within ${timeout} ms`];
+  if (error && 'code' in error && error.code === 'ETIMEDOUT')
+    return [`did not end within ${timeout} ms`];
   if (error) throw error;
   if (status !== 0) return [`exited with ${status ?? signal}\n${stderr}`];
 
-  const logs = output[3]
+  /** @type {{ id: number, text: string }[]} */
+  const logs = (output[3] ?? '')
     .split('\n')
     .filter(Boolean)
     .map((line) => JSON.parse(line));
@@ -57,14 +66,19 @@ export function exampleProblems(code, { cwd, timeout = 20_000 }) {
   });
 }
 
-/** The `console.log` calls that a comment follows, in source order. */
+/**
+ * The `console.log` calls that a comment follows, in source order.
+ * @param {string} code
+ */
 function claimsOf(code) {
   const { program, comments } = parse('example.mjs', code);
+  /** @type {import('rolldown/utils').ESTree.CallExpression[]} */
   const calls = [];
   new Visitor({
     CallExpression(call) {
-      const { object, property } = call.callee;
-      if (object?.name === 'console' && property.name === 'log') calls.push(call);
+      const { callee } = call;
+      const isOnConsole = callee.type === 'MemberExpression' && nameOf(callee.object) === 'console';
+      if (isOnConsole && propertyOf(callee) === 'log') calls.push(call);
     },
   }).visit(program);
   return comments
@@ -76,6 +90,11 @@ function claimsOf(code) {
     .sort((a, b) => a.callee.start - b.callee.start);
 }
 
+/**
+ * @param {string} code
+ * @param {string} cwd
+ * @param {number} timeout
+ */
 function run(code, cwd, timeout) {
   const folder = mkdtempSync(join(tmpdir(), 'h1kit-example-'));
   try {
@@ -97,6 +116,7 @@ function run(code, cwd, timeout) {
   }
 }
 
+/** @param {string} text */
 function squeeze(text) {
   return text.replace(/\s+/g, ' ').trim();
 }

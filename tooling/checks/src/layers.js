@@ -13,7 +13,10 @@ const BELOW_SERVER_AND_CLIENT = [
   '@x/proxy',
 ];
 
-/** What each package may import. Its tests and devDependencies are not shipped, and are free. */
+/**
+ * What each package may import. Its tests and devDependencies are not shipped, and are free.
+ * @type {Record<string, readonly string[] | undefined>}
+ */
 const MAY_IMPORT = {
   '@x/uri': [],
   '@x/headers': [],
@@ -29,11 +32,15 @@ const MAY_IMPORT = {
   '@x/cli': [...BELOW_SERVER_AND_CLIENT, '@x/server', '@x/client', '@x/inspect'],
 };
 
-/** A line for each dependency or import that breaks the layers or is not declared. */
+/**
+ * A line for each dependency or import that breaks the layers or is not declared.
+ * @param {string} root
+ */
 export function layerProblems(root) {
   return packagesOf(root).flatMap(({ folder, manifest }) => {
     const allowed = MAY_IMPORT[manifest.name];
     if (!allowed) return [`${manifest.name} is not in the table of layers`];
+    /** @param {string} name */
     const breaksLayers = (name) => name.startsWith('@x/') && !allowed.includes(name);
     const declared = Object.keys({
       ...manifest.dependencies,
@@ -41,6 +48,10 @@ export function layerProblems(root) {
       ...manifest.optionalDependencies,
     });
 
+    /**
+     * @param {string} file
+     * @param {string | undefined} specifier
+     */
     function faultOf(file, specifier) {
       if (specifier === undefined) return 'imports a computed name, which cannot be checked';
       if (specifier.startsWith('.') || isAbsolute(specifier)) {

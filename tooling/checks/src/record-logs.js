@@ -2,9 +2,11 @@
 import { writeSync } from 'node:fs';
 import { format } from 'node:util';
 
-globalThis.recordedLog =
+/** @type {(id: number) => typeof console.log} */
+const recordedLog =
   (id) =>
   (...values) => {
     writeSync(3, `${JSON.stringify({ id, text: format(...values) })}\n`);
     console.log(...values);
   };
+Object.assign(globalThis, { recordedLog });

@@ -1,6 +1,12 @@
 import { parseSync, Visitor } from 'rolldown/utils';
 
-/** Parses JavaScript or TypeScript, by the file's name, and throws on a syntax error. */
+/** @import { ESTree } from 'rolldown/utils' */
+
+/**
+ * Parses JavaScript or TypeScript, by the file's name, and throws on a syntax error.
+ * @param {string} file
+ * @param {string} source
+ */
 export function parse(file, source) {
   const result = parseSync(file, source);
   if (result.errors.length > 0) throw new SyntaxError(`${file}: ${result.errors[0].message}`);
@@ -9,13 +15,19 @@ export function parse(file, source) {
 
 /**
  * What a module refers to: its import specifiers, type-only ones included (`undefined` for one that
- * is computed), and whether it names Node's `Buffer`.
+ * is computed), and the names that it uses as variables, types or members of the global object.
+ * @param {string} file
+ * @param {string} source
  */
 export function referencesOf(file, source) {
+  /** @type {(string | undefined)[]} */
   const specifiers = [];
   const propertyNames = new Set();
-  let usesBuffer = false;
+  /** @type {Set<string | undefined>} */
+  const globals = new Set();
+  /** @param {{ source: ESTree.Node | null }} node */
   const addSource = (node) => node.source && specifiers.push(textOf(node.source));
+  /** @param {{ key: ESTree.Node, computed: boolean, shorthand?: boolean }} node */
   const skipKey = (node) => node.computed || node.shorthand || propertyNames.add(node.key.start);
 
   new Visitor({
@@ -25,7 +37,7 @@ export function referencesOf(file, source) {
     ExportNamedDeclaration: addSource,
     TSImportType: addSource,
     CallExpression({ callee, arguments: [first] }) {
-      if (callee.name === 'require' || callee.property?.name === 'getBuiltinModule') {
+      if (nameOf(callee) === 'require' || propertyOf(callee) === 'getBuiltinModule') {
         specifiers.push(textOf(first));
       }
     },
@@ -34,24 +46,48 @@ export function referencesOf(file, source) {
     MethodDefinition: skipKey,
     TSPropertySignature: skipKey,
     MemberExpression({ object, property, computed }) {
-      if (isGlobalObject(object)) usesBuffer ||= textOf(property) === 'Buffer';
+      if (isGlobalObject(object)) globals.add(textOf(property));
       else if (!computed) propertyNames.add(property.start);
     },
     Identifier({ name, start }) {
-      usesBuffer ||= name === 'Buffer' && !propertyNames.has(start);
+      if (!propertyNames.has(start)) globals.add(name);
     },
   }).visit(parse(file, source).program);
 
-  return { specifiers, usesBuffer };
+  return { specifiers, names: globals };
 }
 
+/** @param {ESTree.Node | undefined} node */
 function textOf(node) {
   if (node?.type === 'Literal') return String(node.value);
-  return node?.quasis?.length === 1 ? node.quasis[0].value.cooked : undefined;
+  return node?.type === 'TemplateLiteral' && node.quasis.length === 1
+    ? (node.quasis[0].value.cooked ?? undefined)
+    : undefined;
 }
 
+/**
+ * The name of a variable.
+ * @param {ESTree.Node} node
+ */
+export function nameOf(node) {
+  return node.type === 'Identifier' ? node.name : undefined;
+}
+
+/**
+ * The name after the dot.
+ * @param {ESTree.Node} node
+ */
+export function propertyOf(node) {
+  return node.type === 'MemberExpression' ? nameOf(node.property) : undefined;
+}
+
+/**
+ * @param {ESTree.Node} node
+ * @returns {boolean}
+ */
 function isGlobalObject(node) {
   // Casts, `!` and parentheses all wrap an `expression`.
-  if (node.expression) return isGlobalObject(node.expression);
-  return ['globalThis', 'global', 'self', 'window'].includes(node.name);
+  if ('expression' in node && node.expression instanceof Object)
+    return isGlobalObject(node.expression);
+  return ['globalThis', 'global', 'self', 'window'].includes(nameOf(node) ?? '');
 }

@@ -2,15 +2,21 @@
 import { BATCH_SIZE, judge, trialAt } from './judge.js';
 import { minimise } from './minimise.js';
 
+/** @import { Fault, Range, Tally, Target, Trial } from './types.js' */
+
 /**
  * Judges `count` inputs from index `start`. Every failure is counted; the first of each kind goes
  * to `onFault`, minimised for up to `minimiseFor` milliseconds. `onProgress` hears the index
  * that is being worked on.
+ * @param {Target} target
+ * @param {Range & { onFault(fault: Fault): void, onProgress?(index: number): void, minimiseFor?: number }} settings
  */
 export function runCampaign(target, settings) {
   const { seed, start = 0, count, onFault, onProgress, minimiseFor = 5000 } = settings;
+  /** @type {Tally} */
   const result = { passed: 0, failed: 0, judged: {} };
   const kinds = new Set();
+  /** @param {Trial} trial */
   const onTrial = (trial) => onProgress?.(trial.index);
   for (let index = start; index < start + count; ) {
     const trials = [];
@@ -28,8 +34,16 @@ export function runCampaign(target, settings) {
   return result;
 }
 
+/**
+ * @param {Target} target
+ * @param {Fault} fault
+ * @param {(trial: Trial) => void} onTrial
+ * @param {number} minimiseFor
+ * @returns {Fault}
+ */
 function minimiseFault(target, fault, onTrial, minimiseFor) {
   const { index, scanner } = fault;
+  /** @param {object} input */
   const faultOf = (input) => {
     const [found] = judge(target, [{ index, scanner, input }], { onTrial });
     return found?.oracle === fault.oracle && found.kind === fault.kind ? found : undefined;

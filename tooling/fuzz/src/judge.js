@@ -1,17 +1,34 @@
 // Puts inputs before oracles.
-//
-// A target has a `name`, a `weight` (its share of a run), `generate(random)`, which makes an input
-// of plain data, `read(input, pieces?)`, which gives an outcome, and `oracles`. An oracle takes
-// `(target, input, outcome)`, throws on a fault, and returns whether it had anything to judge.
 import { useScanner } from '@x/headers/internal';
 import { scanners } from './oracles/sameness.js';
 import { Random } from './random.js';
 import { Violation } from './violation.js';
 
+/** @import { Fault, Oracle, Outcome, Target, Thrown, Trial } from './types.js' */
+
 /** Switching scanners is slow, so this many inputs in a row start on the same one. */
 export const BATCH_SIZE = 256;
 
-/** The input at an index of a seeded run, and the scanner that reads it first. */
+/**
+ * The target of this name among the `TARGETS` of a module.
+ * @param {string} module
+ * @param {string} name
+ */
+export async function loadTarget(module, name) {
+  /** @type {{ TARGETS: readonly Target[] }} */
+  const { TARGETS } = await import(module);
+  const target = TARGETS.find((each) => each.name === name);
+  if (!target) throw new RangeError(`There is no target ${name}`);
+  return target;
+}
+
+/**
+ * The input at an index of a seeded run, and the scanner that reads it first.
+ * @param {Target} target
+ * @param {number} seed
+ * @param {number} index
+ * @returns {Trial}
+ */
 export function trialAt(target, seed, index) {
   const input = target.generate(new Random(seed, target.name, index));
   return { index, input, scanner: Math.floor(index / BATCH_SIZE) % 2 ? 'fallback' : 'simd' };
@@ -20,15 +37,21 @@ export function trialAt(target, seed, index) {
 /**
  * Judges trials that share a scanner, and returns the first fault of each that has one. `judged`
  * counts the inputs that each oracle passed. `onTrial` hears of each before work on it begins.
+ * @param {Target} target
+ * @param {readonly Trial[]} trials
+ * @param {{ judged?: Record<string, number>, onTrial?(trial: Trial): void }} [options]
  */
 export function judge(target, trials, { judged = {}, onTrial } = {}) {
+  /** @type {Map<Trial, Fault>} */
   const faults = new Map();
+  /** @type {(oracle: Oracle, trial: Trial, outcome: Outcome) => void} */
   const consult = (oracle, trial, outcome) => {
     if (faults.has(trial)) return;
     try {
       const verdict = oracle(target, trial.input, outcome);
       judged[oracle.name] = (judged[oracle.name] ?? 0) + (verdict ? 1 : 0);
-    } catch (error) {
+    } catch (thrown) {
+      const error = /** @type {Thrown} */ (thrown);
       const { message: kind, evidence } =
         error instanceof Violation ? error : new Violation(`threw ${error.name}`, error.stack);
       faults.set(trial, { ...trial, target: target.name, oracle: oracle.name, kind, evidence });

@@ -8,6 +8,7 @@ const SKIP_BODY = 1;
 const SWITCH = 2;
 
 const parser = new HTTPParser();
+/** @type {{ requestMethod?: string, body: string, isComplete: boolean }} */
 let current;
 
 parser[HTTPParser.kOnHeaders] = () => {};
@@ -26,6 +27,10 @@ parser[HTTPParser.kOnMessageComplete] = () => {
  * Reads the first message. llhttp does not say where one ends, so the bytes are fed in pieces that
  * stop at each of `stops`, and then the input is closed. Gives `{ body, end }`, where `end` is the
  * first stop by which the message was complete, or `{ refusal }`.
+ * @param {import('./types.js').Kind | undefined} kind
+ * @param {string} wire
+ * @param {readonly number[]} stops
+ * @param {string} [requestMethod]
  */
 export function readWithLlhttp(kind, wire, stops, requestMethod) {
   current = { requestMethod, body: '', isComplete: false };

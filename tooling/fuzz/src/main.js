@@ -25,6 +25,7 @@ function readArguments() {
       target: { type: 'string', multiple: true },
     },
   });
+  /** @type {(name: 'seed' | 'count' | 'start', min: number, fallback: number) => number} */
   const number = (name, min, fallback) => {
     const text = values[name] ?? String(fallback);
     if (/^\d+$/.test(text) && +text >= min && +text <= MAX_NUMBER) return +text;
@@ -44,9 +45,11 @@ function readArguments() {
   };
 }
 
+/** @param {ReturnType<typeof readArguments>} settings */
 async function run({ targets, seed, count, start }) {
   console.log(`seed ${seed}`);
   const module = new URL('./targets/index.js', import.meta.url).href;
+  /** @param {import('./types.js').Fault} fault */
   const onFault = (fault) => console.log(describeFault(fault, seed));
   let weightLeft = targets.reduce((sum, target) => sum + target.weight, 0);
   let countLeft = count;
@@ -71,7 +74,7 @@ let settings;
 try {
   settings = readArguments();
 } catch (error) {
-  console.error(`${error.message}\n\n${USAGE}`);
+  console.error(`${/** @type {Error} */ (error).message}\n\n${USAGE}`);
   process.exit(2);
 }
 if (settings.help) console.log(USAGE);

@@ -2,6 +2,11 @@
 export class Random {
   #state;
 
+  /**
+   * @param {number} seed
+   * @param {string} name
+   * @param {number} index
+   */
   constructor(seed, name, index) {
     this.#state = seed | 0;
     for (let at = 0; at < name.length; at++) this.#state = this.#next() ^ name.charCodeAt(at);
@@ -9,29 +14,50 @@ export class Random {
     this.#state = this.#next();
   }
 
-  /** A whole number from 0 up to, but not including, `limit`. */
+  /**
+   * A whole number from 0 up to, but not including, `limit`.
+   * @param {number} limit
+   */
   below(limit) {
     return (this.#next() >>> 0) % limit;
   }
 
-  /** True one time in `times`. */
+  /**
+   * True one time in `times`.
+   * @param {number} times
+   */
   oneIn(times) {
     return this.below(times) === 0;
   }
 
-  /** One member of a list, or one character of a string. */
+  /**
+   * One member of a list, or one character of a string.
+   * @template const Choice
+   * @param {ArrayLike<Choice>} choices
+   */
   pick(choices) {
     return choices[this.below(choices.length)];
   }
 
-  /** From `min` to `max` results of `make`. */
+  /**
+   * From `min` to `max` results of `make`.
+   * @template Made
+   * @param {number} min
+   * @param {number} max
+   * @param {() => Made} make
+   */
   list(min, max, make) {
     const made = [];
     for (let left = min + this.below(max - min + 1); left > 0; left--) made.push(make());
     return made;
   }
 
-  /** From `min` to `max` members of `choices`, joined. */
+  /**
+   * From `min` to `max` members of `choices`, joined.
+   * @param {number} min
+   * @param {number} max
+   * @param {ArrayLike<string>} choices
+   */
   text(min, max, choices) {
     let text = '';
     for (let left = min + this.below(max - min + 1); left > 0; left--) text += this.pick(choices);

@@ -1,8 +1,11 @@
 // What a run prints. Inputs are hostile, so all of it is escaped to printable ASCII.
 import { BATCH_SIZE } from './judge.js';
 
+/** @import { Fault, Tally } from './types.js' */
+
 const MAX_SHOWN = 2000;
 
+/** @param {unknown} data */
 function show(data) {
   const text = JSON.stringify(data).replace(
     /[^ -~]/g,
@@ -11,7 +14,11 @@ function show(data) {
   return text.length > MAX_SHOWN ? `${text.slice(0, MAX_SHOWN)}... (${text.length} in all)` : text;
 }
 
-/** A fault, with its input and the command that finds it again. */
+/**
+ * A fault, with its input and the command that finds it again.
+ * @param {Fault} fault
+ * @param {number} seed
+ */
 export function describeFault(fault, seed) {
   const { target, oracle, kind, input, evidence, index } = fault;
   const start = fault.needsEarlierInputs ? index - (index % BATCH_SIZE) : index;
@@ -24,7 +31,12 @@ export function describeFault(fault, seed) {
   ].join('\n');
 }
 
-/** How many inputs each oracle judged, of those that a target was given. */
+/**
+ * How many inputs each oracle judged, of those that a target was given.
+ * @param {string} name
+ * @param {Tally} tally
+ * @param {number} milliseconds
+ */
 export function describeTarget(name, { passed, failed, judged }, milliseconds) {
   const counts = Object.entries(judged).map(([oracle, count]) => `${oracle} ${count}`);
   const seconds = (milliseconds / 1000).toFixed(1);

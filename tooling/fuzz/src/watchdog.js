@@ -1,14 +1,18 @@
 // Runs a campaign in a worker, and stops it at an input that hangs or eats all memory.
 import { runInNewContext } from 'node:vm';
 import { Worker } from 'node:worker_threads';
-import { judge, trialAt } from './judge.js';
+import { judge, loadTarget, trialAt } from './judge.js';
 import { minimise } from './minimise.js';
+
+/** @import { Fault, Range, Tally, Thrown } from './types.js' */
 
 const CHECKS = 10;
 
 /**
  * Runs the target called `name` from the `TARGETS` of `module`. One input may take `patience`
  * milliseconds. A hang ends the campaign, and its result then counts only that one failure.
+ * @param {{ module: string, name: string, range: Range, onFault(fault: Fault): void, patience?: number }} settings
+ * @returns {Promise<Tally>}
  */
 export async function runWatched({ module, name, range, onFault, patience = 10_000 }) {
   // A count of steps taken, and the index of the current input.
@@ -17,7 +21,9 @@ export async function runWatched({ module, name, range, onFault, patience = 10_0
     workerData: { module, name, range, pulse },
     resourceLimits: { maxOldGenerationSizeMb: 512, maxYoungGenerationSizeMb: 96 },
   });
+  /** @type {NodeJS.Timeout | undefined} */
   let timer;
+  /** @type {{ result: Tally, kind?: undefined } | { result?: undefined, kind: string }} */
   const { result, kind } = await new Promise((resolve, reject) => {
     let steps = 0;
     let idleChecks = 0;
@@ -29,7 +35,7 @@ export async function runWatched({ module, name, range, onFault, patience = 10_0
     }, patience / CHECKS);
     worker.on('message', (message) => (message.fault ? onFault(message.fault) : resolve(message)));
     worker.on('error', (error) =>
-      error.code === 'ERR_WORKER_OUT_OF_MEMORY'
+      /** @type {Thrown} */ (error).code === 'ERR_WORKER_OUT_OF_MEMORY'
         ? resolve({ kind: 'out of memory' })
         : reject(error),
     );
@@ -39,20 +45,22 @@ export async function runWatched({ module, name, range, onFault, patience = 10_0
   });
   if (result) return result;
 
-  const target = (await import(module)).TARGETS.find((each) => each.name === name);
+  const target = await loadTarget(module, name);
   const trial = trialAt(target, range.seed, pulse[1]);
+  /** @param {object} input */
   const stillHangs = (input) => hangs(() => judge(target, [{ ...trial, input }]));
   const input = minimise(trial.input, stillHangs, 2 * patience);
   onFault({ ...trial, input, target: name, oracle: 'watchdog', kind });
   return { passed: 0, failed: 1, judged: {} };
 }
 
+/** @param {() => unknown} work */
 function hangs(work) {
   try {
     runInNewContext('work()', { work }, { timeout: 250 });
     return false;
   } catch (error) {
-    if (error.code === 'ERR_SCRIPT_EXECUTION_TIMEOUT') return true;
+    if (/** @type {Thrown} */ (error).code === 'ERR_SCRIPT_EXECUTION_TIMEOUT') return true;
     throw error;
   }
 }

@@ -2,17 +2,27 @@
 
 const MARGIN = 18;
 
-/** Wire text as bytes. */
+/**
+ * Wire text as bytes.
+ * @param {string} wire
+ */
 export function toBytes(wire) {
   return Buffer.from(wire, 'latin1');
 }
 
-/** Bytes as wire text. */
+/**
+ * Bytes as wire text.
+ * @param {Uint8Array} bytes
+ */
 export function toWire(bytes) {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1');
 }
 
-/** The wire text in one piece. */
+/**
+ * The wire text in one piece.
+ * @param {string} wire
+ * @returns {Iterable<Uint8Array>}
+ */
 export function whole(wire) {
   return [toBytes(wire)];
 }
@@ -20,6 +30,8 @@ export function whole(wire) {
 /**
  * Pieces whose sizes go round `sizes`. Each is lent as a socket would lend it: it lies between
  * line ends that are no part of it, and is overwritten when the next is asked for.
+ * @param {string} wire
+ * @param {readonly number[]} sizes
  */
 export function* lend(wire, sizes) {
   const source = toBytes(wire);

@@ -22,6 +22,9 @@ const FLAGS = [
 /**
  * Opens a page in headless Chromium, which can reach only 127.0.0.1, until `result` settles, and
  * gives that result.
+ * @template Result
+ * @param {string} url
+ * @param {Promise<Result>} result
  */
 export async function visit(url, result, timeout = 60_000) {
   const path = findProgram('chromium', 'chromium');

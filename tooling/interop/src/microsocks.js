@@ -1,9 +1,12 @@
 import { findProgram, startDaemon } from './program.js';
 import { proxyUrl } from './proxy-url.js';
 
+/** @import { Login } from './proxy-url.js' */
+
 /**
  * Starts microsocks. With `auth` it demands a password. `log()` has each `host:port` that it reached.
  * It has no rules for destinations and resolves any name, so give it only loopback targets.
+ * @param {{ auth?: Login }} [options]
  */
 export async function startMicrosocks({ auth } = {}) {
   const daemon = await startDaemon(findProgram('microsocks', 'microsocks'), ({ port }) => [

@@ -6,6 +6,7 @@ import { findProgram, startDaemon } from './program.js';
 /**
  * Starts nginx on 127.0.0.1, at `url` and with TLS at `secureUrl`. It serves `files`, by name.
  * `http` and `server` are more directives for those two blocks.
+ * @param {{ http?: string, server?: string, files?: Record<string, string | Uint8Array> }} options
  */
 export async function startNginx({ http = '', server = '', files = {} }) {
   const { key, cert } = await localhostCertificate();

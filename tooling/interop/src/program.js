@@ -8,10 +8,17 @@ import { delimiter, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { closedPort } from '@x/testing';
 
+/** @import { Readable } from 'node:stream' */
+
 const START_TIMEOUT = 30_000;
 const STOP_TIMEOUT = 5000;
 
-/** The path of a program. A plain user's PATH lacks the sbin folders, so they are searched too. */
+/**
+ * The path of a program. A plain user's PATH lacks the sbin folders, so they are searched too.
+ * @param {string} name
+ * @param {string} debianPackage
+ * @param {readonly string[]} [alsoIn]
+ */
 export function findProgram(name, debianPackage, alsoIn = []) {
   const folders = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin', '/sbin', ...alsoIn];
   const path = folders.map((folder) => join(folder, name)).find((path) => existsSync(path));
@@ -23,6 +30,8 @@ export function findProgram(name, debianPackage, alsoIn = []) {
  * Starts a server in the foreground, and waits until it accepts connections on 127.0.0.1.
  * `configure({ folder, port })` writes its files and returns its arguments.
  * `output()` is all that it has printed, and `stop()` ends it and removes the folder.
+ * @param {string} path
+ * @param {(place: { folder: string, port: number }) => string[]} configure
  */
 export async function startDaemon(path, configure) {
   const port = await closedPort();
@@ -30,6 +39,7 @@ export async function startDaemon(path, configure) {
   const removeFolder = () => rmSync(folder, { recursive: true, force: true });
   // A daemon that root starts goes on as another user, who must read its files.
   chmodSync(folder, 0o755);
+  /** @type {import('node:child_process').ChildProcessByStdio<null, Readable, Readable>} */
   let child;
   try {
     child = spawn(path, configure({ folder, port }), { stdio: ['ignore', 'pipe', 'pipe'] });
@@ -38,6 +48,7 @@ export async function startDaemon(path, configure) {
     removeFolder();
     throw error;
   }
+  /** @type {Buffer[]} */
   const printed = [];
   for (const stream of [child.stdout, child.stderr])
     stream.on('data', (text) => printed.push(text));
@@ -67,6 +78,7 @@ export async function startDaemon(path, configure) {
   return { port, folder, pid: child.pid, output, stop };
 }
 
+/** @param {number} port */
 async function accepts(port) {
   const socket = connect(port, '127.0.0.1');
   try {

@@ -4,12 +4,19 @@ import { join } from 'node:path';
 import { findProgram, startDaemon } from './program.js';
 import { proxyUrl } from './proxy-url.js';
 
+/** @import { Login } from './proxy-url.js' */
+
 /**
  * Starts Squid, which reaches only localhost, 127.0.0.1 and ::1. With `auth` it demands Basic
  * credentials. `log()` has a line for each request that has ended: method, target and status.
+ * @param {{ auth?: Login }} [options]
  */
 export async function startSquid({ auth } = {}) {
   const daemon = await startDaemon(findProgram('squid', 'squid'), ({ folder, port }) => {
+    /**
+     * @param {string} name
+     * @param {string | Uint8Array} text
+     */
     const write = (name, text, mode = 0o644) => {
       writeFileSync(join(folder, name), text);
       chmodSync(join(folder, name), mode);
@@ -46,12 +53,14 @@ http_access allow all
   return { ...daemon, url: proxyUrl('http', daemon.port, auth), log };
 }
 
+/** @param {Login} login */
 function passwordLine({ username, password }) {
   return execFileSync(findProgram('htpasswd', 'apache2-utils'), ['-nim', username], {
     input: password,
   });
 }
 
+/** @param {string} passwords The path of the password file. */
 function demandLogin(passwords) {
   return `
 auth_param basic program ${findProgram('basic_ncsa_auth', 'squid', ['/usr/lib/squid'])} ${passwords}

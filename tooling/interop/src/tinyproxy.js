@@ -3,9 +3,12 @@ import { join } from 'node:path';
 import { findProgram, startDaemon } from './program.js';
 import { proxyUrl } from './proxy-url.js';
 
+/** @import { Login } from './proxy-url.js' */
+
 /**
  * Starts tinyproxy, which reaches only localhost, 127.0.0.1 and ::1. With `auth` it demands Basic
  * credentials, of letters and digits. `log()` has each request line.
+ * @param {{ auth?: Login }} [options]
  */
 export async function startTinyproxy({ auth } = {}) {
   const daemon = await startDaemon(

@@ -1,18 +1,33 @@
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { CompilerState, Extractor, ExtractorConfig } from '@microsoft/api-extractor';
+import {
+  CompilerState,
+  Extractor,
+  ExtractorConfig,
+  ExtractorLogLevel,
+} from '@microsoft/api-extractor';
 import { root } from '../../scripts/workspace.js';
 import { PUBLIC_ENTRIES } from './packages.js';
+
+/** @typedef {typeof PUBLIC_ENTRIES[number]} Entry */
 
 /** Where the reports are committed. */
 export const REPORT_FOLDER = join(root, 'docs', 'api');
 
-/** The name of an entry's report. */
+/**
+ * The name of an entry's report.
+ * @param {Entry} entry
+ */
 export const reportName = ({ path }) => `${path.replaceAll('/', '-')}.api.md`;
 
+/** @param {Entry} entry */
 const declarationsOf = ({ folder, target }) => join(folder, target.types);
 
+/**
+ * @param {Entry} entry
+ * @param {string} output
+ */
 function configFor(entry, output) {
   const compilerOptions = {
     strict: true,
@@ -22,11 +37,12 @@ function configFor(entry, output) {
     typeRoots: [join(root, 'node_modules/@types')],
   };
   return ExtractorConfig.prepare({
+    configObjectFullPath: undefined,
     packageJsonFullPath: join(entry.folder, 'package.json'),
     configObject: {
       projectFolder: entry.folder,
       mainEntryPointFilePath: declarationsOf(entry),
-      // A type that reaches users through another package, even its /internal, is promised too.
+      // A type that reaches users through another package is promised too.
       bundledPackages: ['@x/*'],
       compiler: { overrideTsconfig: { compilerOptions, files: [declarationsOf(entry)] } },
       newlineKind: 'lf',
@@ -38,9 +54,9 @@ function configFor(entry, output) {
         reportTempFolder: join(output, 'temp'),
       },
       messages: {
-        compilerMessageReporting: { default: { logLevel: 'error' } },
-        extractorMessageReporting: { default: { logLevel: 'none' } },
-        tsdocMessageReporting: { default: { logLevel: 'none' } },
+        compilerMessageReporting: { default: { logLevel: ExtractorLogLevel.Error } },
+        extractorMessageReporting: { default: { logLevel: ExtractorLogLevel.None } },
+        tsdocMessageReporting: { default: { logLevel: ExtractorLogLevel.None } },
       },
     },
   });
@@ -53,8 +69,10 @@ export function buildReports() {
     const compilerState = CompilerState.create(configFor(PUBLIC_ENTRIES[0], output), {
       additionalEntryPoints: PUBLIC_ENTRIES.map(declarationsOf),
     });
+    /** @type {Map<string, string>} */
     const reports = new Map();
     for (const entry of PUBLIC_ENTRIES) {
+      /** @type {string[]} */
       const errors = [];
       Extractor.invoke(configFor(entry, output), {
         compilerState,

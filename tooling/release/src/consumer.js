@@ -3,11 +3,15 @@ import { join } from 'node:path';
 import { root } from '../../scripts/workspace.js';
 import { command } from './command.js';
 
+/** @typedef {typeof import('./packages.js').PUBLIC_ENTRIES[number]} Entry */
+
+/** @type {Record<string, string>} */
 const COMPILERS = {
   'the current TypeScript': 'node_modules/typescript/bin/tsc',
   'TypeScript 5.7': 'tooling/release/node_modules/oldest-typescript/bin/tsc',
 };
 
+/** @type {Record<string, { lib: string[], types: string[] }>} */
 const PLATFORMS = {
   'the DOM lib and no @types/node': { lib: ['es2022', 'dom', 'dom.iterable'], types: [] },
   '@types/node and no DOM lib': { lib: ['es2022'], types: ['node'] },
@@ -23,6 +27,7 @@ export const TYPE_SETUPS = Object.keys(COMPILERS).flatMap((compiler) =>
 export class Consumer {
   #prefix;
 
+  /** @param {string} folder */
   constructor(folder, prefix = '@x') {
     this.folder = folder;
     this.#prefix = prefix;
@@ -30,32 +35,52 @@ export class Consumer {
     this.#write('package.json', '{ "private": true, "type": "module" }');
   }
 
+  /**
+   * @param {string} name
+   * @param {string} text
+   */
   #write(name, text) {
     writeFileSync(join(this.folder, name), text);
   }
 
+  /** @param {...string} args */
   #node(...args) {
     return command(this.folder, process.execPath, ...args);
   }
 
-  /** Runs `npm install`, with the `@x` scope sent to a registry of ours. */
+  /**
+   * Runs `npm install`, with the `@x` scope sent to a registry of ours.
+   * @param {{ url: string }} registry
+   * @param {...string} args
+   */
   install(registry, ...args) {
     return command(this.folder, 'npm', 'install', `--@x:registry=${registry.url}`, ...args);
   }
 
-  /** Runs the installed `h1`. */
+  /**
+   * Runs the installed `h1`.
+   * @param {...string} args
+   */
   h1(...args) {
     return command(this.folder, join(this.folder, 'node_modules/.bin/h1'), ...args);
   }
 
-  /** The names that an entry exports when loaded by `import` or by `require`. */
+  /**
+   * The names that an entry exports when loaded by `import` or by `require`.
+   * @param {Entry} entry
+   * @param {'import' | 'require'} how
+   */
   async exportsOf(entry, how) {
     const load = `${how}('${this.#prefix}/${entry.path}')`;
     const script = `Promise.resolve(${load}).then((m) => console.log(Object.keys(m).join()))`;
     return (await this.#node('--input-type=commonjs', '-e', script)).trim().split(',').sort();
   }
 
-  /** For each entry that exports `HttpError`, whether what a parser throws is an instance of it. */
+  /**
+   * For each entry that exports `HttpError`, whether what a parser throws is an instance of it.
+   * @param {readonly Entry[]} entries
+   * @returns {Promise<Record<string, boolean>>}
+   */
   async errorMatches(entries) {
     const script = `
       const { HttpRequest } = await import('${this.#prefix}/message');
@@ -70,7 +95,12 @@ export class Consumer {
     return JSON.parse(await this.#node('--input-type=module', '-e', script));
   }
 
-  /** Compiles a strict program that uses the entries, with every declaration checked. */
+  /**
+   * Compiles a strict program that uses the entries, with every declaration checked.
+   * @param {readonly Entry[]} entries
+   * @param {string} compiler
+   * @param {string} platform
+   */
   compile(entries, compiler, platform) {
     const { lib, types } = PLATFORMS[platform];
     const reexports = entries

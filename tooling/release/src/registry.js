@@ -3,21 +3,28 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 
+/** @import { AddressInfo } from 'node:net' */
+/** @import { Manifest } from '../../checks/src/workspace.js' */
+
 /**
  * A registry on loopback that holds only the given `{ manifest, tarball }`s. Every install sends the
  * `@x` scope to one, because on the public registry that scope belongs to someone else.
+ * @param {readonly { manifest: Manifest, tarball: string }[]} [packed]
  */
 export async function startRegistry(packed = []) {
+  /** @type {string[]} */
   const requests = [];
+  /** @type {Map<string, string | Buffer>} */
   const files = new Map();
   const server = createServer((request, response) => {
-    const path = decodeURIComponent(request.url);
+    const path = decodeURIComponent(request.url ?? '');
     requests.push(path);
     response.writeHead(files.has(path) ? 200 : 404, { 'Cache-Control': 'no-store' });
     response.end(files.get(path));
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
-  const url = `http://127.0.0.1:${server.address().port}`;
+  const { port } = /** @type {AddressInfo} */ (server.address());
+  const url = `http://127.0.0.1:${port}`;
 
   for (const { manifest, tarball } of packed) {
     const { name, version } = manifest;

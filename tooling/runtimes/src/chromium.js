@@ -4,16 +4,24 @@ import { createServer } from 'node:http';
 import { delimiter, join } from 'node:path';
 import { chromium } from 'playwright-core';
 
+/** @import { AddressInfo } from 'node:net' */
+
 const PAGE = '<!doctype html><body><script type="module" src="/page.js"></script>';
 
 function findChromium() {
-  const onPath = process.env.PATH.split(delimiter).map((folder) => join(folder, 'chromium'));
+  const onPath = (process.env.PATH ?? '')
+    .split(delimiter)
+    .map((folder) => join(folder, 'chromium'));
   const path = process.env.CHROMIUM ?? onPath.find(existsSync);
   if (!path) throw new Error('Install chromium, or set CHROMIUM to the path of a browser');
   return path;
 }
 
-/** Runs a script in a page under a Content Security Policy, and gives the text of its `<output>`. */
+/**
+ * Runs a script in a page under a Content Security Policy, and gives the text of its `<output>`.
+ * @param {string} script
+ * @param {string} [policy]
+ */
 export async function runInChromium(script, policy) {
   const browser = await chromium.launch({
     executablePath: findChromium(),
@@ -30,7 +38,8 @@ export async function runInChromium(script, policy) {
     await once(server.listen(0, '127.0.0.1'), 'listening');
     const page = await browser.newPage();
     const crashed = new Promise((_resolve, reject) => page.on('pageerror', reject));
-    const url = `http://127.0.0.1:${server.address().port}/`;
+    const { port } = /** @type {AddressInfo} */ (server.address());
+    const url = `http://127.0.0.1:${port}/`;
     return await Promise.race([crashed, page.goto(url).then(() => page.textContent('output'))]);
   } finally {
     await browser.close();

@@ -18,11 +18,13 @@ const PROGRAMS = {
     document.body.append(output);`,
 };
 
+/** @param {string} modules */
 function installLibraries(modules) {
   for (const name of readdirSync(join(root, 'packages'))) {
     const folder = join(root, 'packages', name);
     const manifest = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
     if (!manifest.exports['.']) continue;
+    /** @type {(from: string, to: string) => void} */
     const copy = (from, to) =>
       cpSync(join(folder, from), join(modules, to), { recursive: true, dereference: true });
     for (const path of ['package.json', 'dist']) copy(path, join(manifest.name, path));
@@ -39,7 +41,7 @@ function installLibraries(modules) {
 export async function stage() {
   const folder = mkdtempSync(join(tmpdir(), 'h1kit-runtimes-'));
   installLibraries(join(folder, 'node_modules'));
-  cpSync(new URL('smoke.js', import.meta.url), join(folder, 'smoke.js'));
+  cpSync(join(root, 'tooling/checks/programs/smoke.js'), join(folder, 'smoke.js'));
   writeFileSync(join(folder, 'package.json'), '{ "type": "module" }');
   writeFileSync(join(folder, 'workerd.capnp'), WORKERD_CONFIG);
   for (const [name, code] of Object.entries(PROGRAMS)) {

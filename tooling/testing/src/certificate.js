@@ -4,10 +4,14 @@ import { isIP } from 'node:net';
 const DNS_NAME = 2;
 const IP_ADDRESS = 7;
 
-/** A new self-signed `{ key, cert }` for these names and addresses. Trust it with `ca: cert`. */
+/**
+ * A new self-signed `{ key, cert }` for these names and addresses. Trust it with `ca: cert`.
+ * @param {readonly string[]} hosts
+ */
 export async function createCertificate(hosts) {
   // Loaded late, because it is slow to load and most tests need no TLS.
   const { generate } = await import('selfsigned');
+  /** @type {({ type: 7, ip: string } | { type: 2, value: string })[]} */
   const altNames = hosts.map((host) =>
     isIP(host) ? { type: IP_ADDRESS, ip: host } : { type: DNS_NAME, value: host },
   );
@@ -24,6 +28,7 @@ export async function createCertificate(hosts) {
   return { key: pems.private, cert: pems.cert };
 }
 
+/** @type {Promise<{ key: string, cert: string }> | undefined} */
 let localhost;
 
 /** The `{ key, cert }` for localhost, 127.0.0.1 and ::1, made once for each test file. */

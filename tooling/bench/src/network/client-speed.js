@@ -8,12 +8,16 @@ const [mode, url] = process.argv.slice(2);
 const client = createClient({ proxy: false });
 // Importing undici would replace the dispatcher of Node's own fetch.
 const undici = mode === 'request' ? await import('undici') : undefined;
-const sides =
-  mode === 'request'
-    ? [client.request, undici.request].map((send) => async (to) => (await send(to)).body.text())
-    : [client.fetch, fetch].map((send) => async (to) => (await send(to)).text());
+/** @type {((url: string) => Promise<string>)[]} */
+const sides = undici
+  ? [client.request, undici.request].map((send) => async (to) => (await send(to)).body.text())
+  : [client.fetch, fetch].map((send) => async (to) => (await send(to)).text());
 
 let serial = 0;
+/**
+ * @param {(url: string) => Promise<string>} get
+ * @param {number} duration
+ */
 async function rate(get, duration) {
   const start = performance.now();
   const first = serial;

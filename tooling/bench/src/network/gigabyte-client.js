@@ -6,15 +6,22 @@ import { Readable } from 'node:stream';
 import { json } from 'node:stream/consumers';
 import { GIGABYTE, gigabyte, readSlowly } from './gigabyte.js';
 
+/** @typedef {(method: string, body?: AsyncIterable<Uint8Array>) => Promise<AsyncIterable<Uint8Array>>} Send */
+
 const [name, url] = process.argv.slice(2);
 
+/** @returns {Promise<Send>} */
 async function withH1kit() {
   const client = (await import('@x/client/node')).createClient({ proxy: false });
   return async (method, body) => (await client.request(url, { method, body })).body;
 }
 
-async function withNode(method, body = []) {
-  const [response] = await once(Readable.from(body).pipe(request(url, { method })), 'response');
+/** @type {Send} */
+async function withNode(method, body) {
+  const [response] = await once(
+    Readable.from(body ?? []).pipe(request(url, { method })),
+    'response',
+  );
   return response;
 }
 

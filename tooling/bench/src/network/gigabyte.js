@@ -10,7 +10,10 @@ export async function* gigabyte() {
     yield Buffer.allocUnsafe(PIECE_SIZE).fill(1);
 }
 
-/** Counts a body's bytes, stalling for two seconds at first and then for 20 ms in each 8 MiB. */
+/**
+ * Counts a body's bytes, stalling for two seconds at first and then for 20 ms in each 8 MiB.
+ * @param {AsyncIterable<Uint8Array>} body
+ */
 export async function readSlowly(body) {
   let size = 0;
   let pauseAt = 0;

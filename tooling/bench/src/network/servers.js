@@ -4,17 +4,22 @@ import { createServer } from 'node:http';
 import { Readable } from 'node:stream';
 import { gigabyte, readSlowly } from './gigabyte.js';
 
+/** @import { AddressInfo, Server } from 'node:net' */
+/** @import { ServeOptions } from '@x/server/node' */
+
 const host = '127.0.0.1';
 const HELLO = 'Hello, World!';
 
+/** @param {ServeOptions} options */
 async function h1kit(options) {
   const { serve } = await import('@x/server/node');
   return (await serve({ port: 0, ...options })).port;
 }
 
+/** @param {Server} server */
 async function portOf(server) {
   await once(server, 'listening');
-  return server.address().port;
+  return /** @type {AddressInfo} */ (server.address()).port;
 }
 
 async function honoApp() {
@@ -22,11 +27,13 @@ async function honoApp() {
   return new Hono().get('/', (context) => context.text(HELLO)).fetch;
 }
 
+/** @param {boolean} overrideGlobalObjects */
 async function honoServer(overrideGlobalObjects) {
   const { serve } = await import('@hono/node-server');
   return portOf(serve({ fetch: await honoApp(), port: 0, hostname: host, overrideGlobalObjects }));
 }
 
+/** @type {Record<string, () => Promise<number>>} */
 const SERVERS = {
   h1kit: () =>
     h1kit({
@@ -59,5 +66,5 @@ const SERVERS = {
 };
 
 process.on('disconnect', () => process.exit());
-process.on('message', () => process.send(process.resourceUsage().maxRSS * 1024));
-process.send(await SERVERS[process.argv[2]]());
+process.on('message', () => process.send?.(process.resourceUsage().maxRSS * 1024));
+process.send?.(await SERVERS[process.argv[2]]());

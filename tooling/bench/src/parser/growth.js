@@ -6,7 +6,10 @@ import { toBuffer } from './inputs.js';
 
 const GET = 'GET / HTTP/1.1\r\n';
 const CHUNKED = `${GET}Transfer-Encoding: chunked\r\n\r\n`;
-/** A name, the smaller size, and the wire for a size. The larger size is within default limits. */
+/**
+ * A name, the smaller size, and the wire for a size. The larger size is within default limits.
+ * @type {[string, number, (size: number) => string][]}
+ */
 const SHAPES = [
   ['fields', 25, (size) => `${GET}${'X-Field-Name: some value\r\n'.repeat(size)}\r\n`],
   ['field length', 3000, (size) => `${GET}A: ${'x'.repeat(size)}\r\n\r\n`],
@@ -15,6 +18,10 @@ const SHAPES = [
 ];
 const BYTES = Array.from({ length: 256 }, (_, byte) => Uint8Array.of(byte));
 
+/**
+ * @param {string} wire
+ * @param {boolean} isByByte
+ */
 function pass(wire, isByByte) {
   const whole = toBuffer(wire);
   const pieces = isByByte ? Array.from(whole, (byte) => BYTES[byte]) : [whole];
@@ -25,7 +32,7 @@ function pass(wire, isByByte) {
       parser.feed(piece);
       for (let event = parser.next(); event !== undefined; event = parser.next()) last = event;
     }
-    assert.equal(last.type, 'end');
+    assert.equal(last?.type, 'end');
   };
 }
 

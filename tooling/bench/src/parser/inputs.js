@@ -2,6 +2,15 @@
 import { Buffer } from 'node:buffer';
 import { readdirSync, readFileSync } from 'node:fs';
 
+/**
+ * @typedef {object} Workload
+ * @property {string} name
+ * @property {'request' | 'response'} kind
+ * @property {boolean} isTunnelReply
+ * @property {boolean} isLast Whether each input ends its connection.
+ * @property {Buffer[][]} inputs The reads of each input.
+ */
+
 const CAPTURES = new URL('../../../../samples/captures/', import.meta.url);
 const VARIANTS = 512;
 const READ_SIZE = 64 * 1024;
@@ -10,17 +19,24 @@ const FIXED_LINE = /^(?:content-length|transfer-encoding|connection|proxy-connec
 
 let state = 1;
 
-/** A seeded whole number below `limit`. */
+/**
+ * A seeded whole number below `limit`.
+ * @param {number} limit
+ */
 export function random(limit) {
   state = (Math.imul(state, 1103515245) + 12345) >>> 0;
   return (state >>> 8) % limit;
 }
 
+/** @param {number} count */
 export function letters(count) {
   return Array.from({ length: count }, () => String.fromCharCode(97 + random(26))).join('');
 }
 
-/** Adds up to three letters to each value, and to the target or the reason, of the first head. */
+/**
+ * Adds up to three letters to each value, and to the target or the reason, of the first head.
+ * @param {string} wire
+ */
 function vary(wire) {
   const headEnd = wire.indexOf('\r\n\r\n');
   const [first, ...fields] = wire.slice(0, headEnd).split('\r\n');
@@ -31,11 +47,19 @@ function vary(wire) {
   return [startLine, ...lines].join('\r\n') + wire.slice(headEnd);
 }
 
-/** An array with memory of its own, as a socket gives. */
+/**
+ * An array with memory of its own, as a socket gives.
+ * @param {string} wire
+ */
 export function toBuffer(wire) {
   return Buffer.alloc(wire.length, wire, 'latin1');
 }
 
+/**
+ * @param {string} name
+ * @param {string} wire
+ * @returns {Workload}
+ */
 function workload(name, wire) {
   const isTunnelReply = name.startsWith('connect') && wire.includes(' 200 ');
   const lastHead = wire.slice(Math.max(0, wire.lastIndexOf('HTTP/1.1 ')));
@@ -49,11 +73,16 @@ function workload(name, wire) {
   };
 }
 
+/** @param {string} name */
 export const readCapture = (name) => readFileSync(new URL(`${name}.http`, CAPTURES), 'latin1');
 
 export function captureWorkloads() {
   const names = readdirSync(CAPTURES).map((file) => file.replace('.http', ''));
   return names.sort().map((name) => workload(name, readCapture(name)));
+}
+
+export function pageWorkload() {
+  return workload('request-chromium-page', readCapture('request-chromium-page'));
 }
 
 export function cookieWorkload() {
@@ -64,7 +93,12 @@ export function cookieWorkload() {
   );
 }
 
-/** A 256 KiB upload, in reads of 64 KiB. */
+/**
+ * A 256 KiB upload, in reads of 64 KiB.
+ * @param {string} name
+ * @param {number} chunkSize
+ * @returns {Workload}
+ */
 export function chunkedWorkload(name, chunkSize) {
   const inputs = Array.from({ length: 16 }, () => {
     const chunk = `${chunkSize.toString(16)}\r\n${letters(chunkSize)}\r\n`;

@@ -1,21 +1,26 @@
 // Run with --expose-gc. The heap is counted with the array buffers beside it.
 import { RequestParser } from '@x/message';
 import { HTTPParser } from 'http-parser-js';
-import { captureWorkloads } from './inputs.js';
+import { pageWorkload } from './inputs.js';
 import { h1kit } from './readers.js';
 
 const PARSERS = 50_000;
-const page = captureWorkloads().find(({ name }) => name === 'request-chromium-page');
+const page = pageWorkload();
+/** @type {unknown[][]} */
 const kept = [];
 
 function used() {
+  if (!globalThis.gc) throw new Error('Run this with --expose-gc');
   globalThis.gc();
   globalThis.gc();
   const { heapUsed, arrayBuffers } = process.memoryUsage();
   return heapUsed + arrayBuffers;
 }
 
-/** The bytes that each parser holds after it has read a request from an array of its own. */
+/**
+ * The bytes that each parser holds after it has read a request from an array of its own.
+ * @param {(bytes: Buffer) => unknown} parse
+ */
 function idleSize(parse) {
   const before = used();
   kept.push(
@@ -40,6 +45,7 @@ const theirs = idleSize((bytes) => {
 kept.length = 0;
 
 const pass = h1kit(page);
+/** @param {number} messages */
 function usedAfter(messages) {
   for (let count = 0; count < messages; count += page.inputs.length) pass();
   return used();

@@ -4,23 +4,38 @@ import { Buffer } from 'node:buffer';
 import { createRequire } from 'node:module';
 import { RequestParser, ResponseParser } from '@x/message';
 
+/** @import { RequestHead, ResponseHead } from '@x/message' */
+/** @import { Workload } from './inputs.js' */
+
 const require = createRequire(import.meta.url);
 
 let checksum = 0;
+/** @type {(string | Buffer)[] | undefined} */
 let record;
 
-/** Touches a string, so that it must exist. */
+/**
+ * Touches a string, so that it must exist.
+ * @param {string} text
+ */
 export function take(text) {
   checksum = (checksum + text.length + (text === '' ? 0 : text.charCodeAt(text.length - 1))) | 0;
   record?.push(text);
 }
 
+/**
+ * @param {Uint8Array} data
+ * @param {number} start
+ * @param {number} length
+ */
 function takeData(data, start, length) {
   checksum = (checksum + length + data[start]) | 0;
   record?.push(Buffer.from(data.subarray(start, start + length)));
 }
 
-/** Throws unless the passes read the same strings and the same body bytes, and read something. */
+/**
+ * Throws unless the passes read the same strings and the same body bytes, and read something.
+ * @param {readonly (() => void)[]} passes
+ */
 export function assertSameValues(passes) {
   const records = passes.map((pass) => {
     record = [];
@@ -34,13 +49,18 @@ export function assertSameValues(passes) {
   for (const other of records.slice(1)) assert.deepEqual(other, records[0]);
 }
 
+/**
+ * @param {string} value
+ * @param {string} name
+ */
 function takeField(value, name) {
   take(name);
   take(value);
 }
 
+/** @param {RequestHead | ResponseHead} head */
 function takeEverything(head) {
-  if (head.method === undefined) {
+  if ('statusCode' in head) {
     take(head.reasonPhrase);
   } else {
     take(head.method);
@@ -49,15 +69,19 @@ function takeEverything(head) {
   head.headers.forEach(takeField);
 }
 
+/** @param {RequestHead} head */
 function takeThree({ method, rawTarget, headers }) {
   take(method);
   take(rawTarget);
-  take(headers.get('host'));
-  take(headers.get('user-agent'));
-  take(headers.get('cookie'));
+  take(headers.get('host') ?? '');
+  take(headers.get('user-agent') ?? '');
+  take(headers.get('cookie') ?? '');
 }
 
-/** A pass of h1kit over a workload's inputs. */
+/**
+ * A pass of h1kit over a workload's inputs.
+ * @param {Workload} workload
+ */
 export function h1kit({ kind, inputs, isLast, isTunnelReply }, readsThree = false) {
   const options = isTunnelReply ? { requestMethod: 'CONNECT' } : undefined;
   const create = () => (kind === 'request' ? new RequestParser() : new ResponseParser(options));
@@ -70,7 +94,7 @@ export function h1kit({ kind, inputs, isLast, isTunnelReply }, readsThree = fals
         for (let event = parser.next(); event !== undefined; event = parser.next()) {
           if (event.type === 'data') takeData(event.data, 0, event.data.length);
           else if (event.type !== 'head') continue;
-          else if (readsThree) takeThree(event.head);
+          else if (readsThree) takeThree(/** @type {RequestHead} */ (event.head));
           else takeEverything(event.head);
         }
       }
@@ -78,16 +102,24 @@ export function h1kit({ kind, inputs, isLast, isTunnelReply }, readsThree = fals
   };
 }
 
+/**
+ * @param {readonly string[]} fields
+ * @param {string} name
+ */
 function findField(fields, name) {
   for (let at = 0; at < fields.length; at += 2) {
     if (fields[at].length === name.length && fields[at].toLowerCase() === name)
       return fields[at + 1];
   }
-  return undefined;
+  return '';
 }
 
-/** A pass of the runtime's own llhttp binding, which is what `node:http` uses. */
+/**
+ * A pass of the runtime's own llhttp binding, which is what `node:http` uses.
+ * @param {Workload} workload
+ */
 export function llhttp({ kind, inputs, isLast, isTunnelReply }, readsThree = false) {
+  /** @type {typeof import('node:_http_common')} */
   const { HTTPParser, methods } = require('node:_http_common');
   const type = kind === 'request' ? HTTPParser.REQUEST : HTTPParser.RESPONSE;
   const parser = new HTTPParser();
@@ -124,15 +156,22 @@ export function llhttp({ kind, inputs, isLast, isTunnelReply }, readsThree = fal
       for (const piece of pieces) {
         // It pauses after a request that may switch protocols.
         let done = parser.execute(piece);
-        while (done < piece.length) done += parser.execute(piece.subarray(done));
+        while (typeof done === 'number' && done < piece.length) {
+          const more = parser.execute(piece.subarray(done));
+          done = typeof more === 'number' ? done + more : more;
+        }
         if (done !== piece.length) throw new Error(`llhttp failed: ${done}`);
       }
     }
   };
 }
 
-/** A pass of http-parser-js over requests that have no body. */
+/**
+ * A pass of http-parser-js over requests that have no body.
+ * @param {Workload} workload
+ */
 export function httpParserJs({ inputs }) {
+  /** @type {typeof import('http-parser-js')} */
   const { HTTPParser } = require('http-parser-js');
   const parser = new HTTPParser(HTTPParser.REQUEST);
   parser[HTTPParser.kOnHeadersComplete] = ({ method, url, headers }) => {

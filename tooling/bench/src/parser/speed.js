@@ -6,11 +6,18 @@ import { compareCalls, timeCalls } from '../measure.js';
 import { captureWorkloads, chunkedWorkload, cookieWorkload } from './inputs.js';
 import { assertSameValues, h1kit, httpParserJs, llhttp } from './readers.js';
 
+/** @import { Workload } from './inputs.js' */
+
 const [scanner, filter = ''] = process.argv.slice(2);
-useScanner(scanner);
+useScanner(scanner === 'simd' ? 'simd' : 'fallback');
 
 const captures = captureWorkloads();
-const page = captures.find(({ name }) => name === 'request-chromium-page');
+const [page] = captures.filter(({ name }) => name === 'request-chromium-page');
+/**
+ * @param {string} work
+ * @param {Workload} workload
+ * @param {number} target
+ */
 const row = (work, workload, target, readsThree = false) => ({
   work,
   peer: 'llhttp',

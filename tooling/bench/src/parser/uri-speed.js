@@ -5,6 +5,7 @@ import { letters, random } from './inputs.js';
 import { assertSameValues, take } from './readers.js';
 
 const word = () => letters(3 + random(8));
+/** @param {string} text */
 const sometimes = (text) => (random(2) ? text : '');
 /** One query in four has an escape. */
 const escaped = () => (random(4) ? word() : `${word()}%20${word()}`);
@@ -14,11 +15,12 @@ const uris = Array.from({ length: 2048 }, () => {
   return `${origin}/${path}${sometimes(`?${word()}=${escaped()}&n=${random(1000)}`)}${sometimes(`#${word()}`)}`;
 });
 
+/** @type {(scheme?: string, host?: string, port?: string | number, path?: string, query?: string, fragment?: string) => void} */
 function takeParts(scheme, host, port, path, query, fragment) {
-  take(scheme);
-  take(host);
+  take(scheme ?? '');
+  take(host ?? '');
   take(String(port ?? ''));
-  take(path);
+  take(path ?? '');
   take(query ?? '');
   take(fragment ?? '');
 }
@@ -47,6 +49,11 @@ function withUrl() {
 const passes = [withUri, withFastUri, withUrl];
 assertSameValues(passes);
 const [ours, fast, url] = (await compareCalls(passes)).map((time) => time / uris.length);
+/**
+ * @param {string} peer
+ * @param {number} theirs
+ * @param {number} target
+ */
 const row = (peer, theirs, target) => {
   return { work: '`Uri.parse`', peer, target, unit: 'ns', ours, theirs, ratio: theirs / ours };
 };

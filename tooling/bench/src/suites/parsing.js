@@ -4,18 +4,27 @@ import { build } from 'rolldown';
 import { output, runScript } from '../children.js';
 import { interleave } from '../measure.js';
 
+/** @import { Suite } from '../rows.js' */
+
+/** @param {readonly string[]} [command] The runtime and its flags. */
 async function parserRows(command) {
   const simd = await runScript('parser/speed.js', ['simd'], command);
   const fallback = await runScript('parser/speed.js', ['fallback'], command);
   return simd.toSpliced(3, 0, ...fallback);
 }
 
-/** The parser beside llhttp and http-parser-js. */
+/**
+ * The parser beside llhttp and http-parser-js.
+ * @returns {Suite}
+ */
 export async function* parser() {
   yield* await parserRows();
 }
 
-/** The same rows on the other runtimes, which are installed on demand. */
+/**
+ * The same rows on the other runtimes, which are installed on demand.
+ * @returns {Suite}
+ */
 export async function* runtimes() {
   const { ensureRuntimes } = await import('../../../runtimes/binaries.js');
   const { node24, bun, deno } = await ensureRuntimes();
@@ -25,23 +34,27 @@ export async function* runtimes() {
     Deno: [deno, 'run', '--allow-read', '--allow-env'],
   };
   for (const [name, command] of Object.entries(commands)) {
-    const [version] = /\d+\.\d+/.exec(await output(command[0], ['--version']));
+    const version = /\d+\.\d+/.exec(await output(command[0], ['--version']))?.[0];
     for (const row of await parserRows(command)) yield { ...row, runtime: `${name} ${version}` };
   }
 }
 
+/** @returns {Suite} */
 export async function* uri() {
   yield* await runScript('parser/uri-speed.js');
 }
 
+/** @returns {Suite} */
 export async function* growth() {
   yield* await runScript('parser/growth.js');
 }
 
+/** @returns {Suite} */
 export async function* memory() {
   yield* await runScript('parser/memory.js', [], [process.execPath, '--expose-gc']);
 }
 
+/** @returns {Suite} */
 export async function* size() {
   const input = fileURLToPath(import.meta.resolve('@x/message'));
   const bundle = await build({ input, write: false, output: { minify: true } });
@@ -53,6 +66,7 @@ export async function* size() {
     limit: 20,
   };
 
+  /** @type {(name: string) => () => Promise<number>} */
   const importing = (name) => () => runScript('parser/import-time.js', [name]);
   const [ours, theirs] = await interleave(['@x/message', 'http-parser-js'].map(importing), 21);
   const what = 'Importing `@x/message`';

@@ -2,6 +2,24 @@
 import { anyByte } from './mutate.js';
 import { host, requestTarget } from './uri-grammar.js';
 
+/** @import { Random } from '../random.js' */
+/** @import { Kind } from '../types.js' */
+
+/** @typedef {{ name: string, value: string }} Field */
+
+/**
+ * @typedef {object} MessageParts
+ * @property {string} [method]
+ * @property {string} [target]
+ * @property {number} [statusCode]
+ * @property {string} [reasonPhrase]
+ * @property {string} version
+ * @property {Field[]} headers
+ * @property {string} body
+ * @property {Field[]} trailers
+ * @property {{ lineLimit?: number, requestMethod?: string }} options
+ */
+
 // biome-ignore format: a list of words reads better filled
 const HOSTILE = [
   '\r\n', '\r', '\n', '\0', '\r\nX: y', '\r\n\r\nGET / HTTP/1.1\r\n\r\n', ' HTTP/1.1\r\n', '\r\n ',
@@ -13,7 +31,11 @@ const HOSTILE = [
   '\u212a', '\u017f',
 ];
 
-/** The text, with something hostile put in one time in `rarity`. */
+/**
+ * The text, with something hostile put in one time in `rarity`.
+ * @param {Random} random
+ * @param {string} text
+ */
 export function taint(random, text, rarity = 12) {
   if (!random.oneIn(rarity)) return text;
   if (random.oneIn(16)) return '';
@@ -23,6 +45,11 @@ export function taint(random, text, rarity = 12) {
   );
 }
 
+/**
+ * @param {Random} random
+ * @param {number} max
+ * @returns {Field[]}
+ */
 function fields(random, max) {
   return random.list(0, max, () => ({
     name: taint(random, random.pick(['Host', 'A', 'x-b', 'Set-Cookie', 'Trailer', 'Via']), 24),
@@ -30,10 +57,16 @@ function fields(random, max) {
   }));
 }
 
-/** What an `HttpRequest` or an `HttpResponse` is made from. */
+/**
+ * What an `HttpRequest` or an `HttpResponse` is made from.
+ * @param {Random} random
+ * @param {Kind} kind
+ * @returns {MessageParts}
+ */
 export function messageParts(random, kind) {
   const body = random.oneIn(2) ? '' : random.text(1, 4, ['a', '\r\n', '0\r\n\r\n', '\xff']);
   const headers = fields(random, 3);
+  /** @type {(name: string, values: readonly string[]) => void} */
   const add = (name, values) =>
     headers.push({ name: taint(random, name, 24), value: taint(random, random.pick(values)) });
   const size = body.length;
@@ -43,6 +76,7 @@ export function messageParts(random, kind) {
   const trailers = random.oneIn(hasCoding ? 2 : 24) ? fields(random, 2) : [];
   if (random.oneIn(64)) trailers.push({ name: 'Content-Length', value: '1' });
   const version = taint(random, random.oneIn(8) ? '1.0' : '1.1', 64);
+  /** @type {MessageParts['options']} */
   const options = { lineLimit: random.oneIn(5) ? random.below(48) : undefined };
   const parts = { version, headers, body, trailers, options };
   if (kind === 'request') {
@@ -56,7 +90,10 @@ export function messageParts(random, kind) {
   return { statusCode, reasonPhrase: taint(random, random.pick(['OK', '', 'a b']), 3), ...parts };
 }
 
-/** What a `ConnectHandshake` is made from. */
+/**
+ * What a `ConnectHandshake` is made from.
+ * @param {Random} random
+ */
 export function tunnelParts(random) {
   const auth = { username: taint(random, 'user', 6), password: taint(random, 'pass', 6) };
   return {

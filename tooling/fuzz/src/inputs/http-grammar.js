@@ -1,6 +1,10 @@
 // Messages from the grammar of RFC 9112. A sloppy writer adds what tolerances are for, and worse.
 import { hostPort, requestTarget } from './uri-grammar.js';
 
+/** @import { Random } from '../random.js' */
+
+/** @typedef {readonly string[]} Field A name and a value. */
+
 // biome-ignore format: a list of words reads better filled
 const METHODS = [
   'GET', 'GET', 'GET', 'POST', 'POST', 'PUT', 'HEAD', 'OPTIONS', 'CONNECT', 'M-SEARCH', 'get', 'PRI',
@@ -14,6 +18,7 @@ const NAMES = [
   'Content-Type', 'Content-Lengt', 'Content_Length', 'Transfer-Encodinh', 'X-Forwarded-For',
   'X-Forwarded-Foo', 'Upgrade-Insecure-Requests', 'Sec-WebSocket-Extensions', 'Keep-Alive',
 ];
+/** @type {[name: string, values: string[]][]} */
 const MEANINGFUL = [
   ['Connection', ['close', 'keep-alive', 'Upgrade', 'via, close', '"a,close"', ',']],
   ['Proxy-Connection', ['close', 'keep-alive']],
@@ -46,6 +51,7 @@ export class HttpWriter {
   #random;
   #isSloppy;
 
+  /** @param {Random} random */
   constructor(random) {
     this.#random = random;
     this.#isSloppy = random.oneIn(3);
@@ -57,6 +63,7 @@ export class HttpWriter {
     const isWebSocket = random.oneIn(16);
     const method = isWebSocket ? 'GET' : random.pick(METHODS);
     const target = requestTarget(random, method) + this.#filler(256);
+    /** @type {Field[]} */
     const fields = random.oneIn(8) ? [] : [['Host', random.oneIn(4) ? hostPort(random) : 'a.test']];
     if (isWebSocket) fields.push(...WEBSOCKET);
     return this.#message([method, target, this.#version()], fields);
@@ -64,15 +71,20 @@ export class HttpWriter {
 
   /** One response. */
   response(status = this.#random.pick(STATUSES)) {
-    const parts = [this.#version(), this.#or(status, ['099', '1000', '20', '2e2'])];
+    const parts = [this.#version(), this.#or(`${status}`, ['099', '1000', '20', '2e2'])];
     const reason = this.#random.pick(['OK', 'OK', 'Not Found', '', 'Caf\xc3\xa9', 'a\tb']);
     if (!this.#slips(6)) parts.push(this.#or(reason, ['Caf\xe9', 'a\x01']) + this.#filler(256));
     return this.#message(parts, status === 101 ? WEBSOCKET.slice(0, 2) : []);
   }
 
-  /** A field section with its blank line, that holds these fields and others. */
+  /**
+   * A field section with its blank line, that holds these fields and others.
+   * @param {readonly Field[]} [given]
+   * @param {number} [before] How many bytes come before the section.
+   */
   section(given = this.#framing().fields, before = 0) {
     const random = this.#random;
+    /** @type {Field[]} */
     const fields = random.list(0, 3, () => this.#field());
     for (const field of given) fields.splice(random.below(fields.length + 1), 0, field);
     const lines = fields.map(([name, value]) => this.#line(name, value));
@@ -83,6 +95,10 @@ export class HttpWriter {
     return lines.join('') + this.#lineEnd();
   }
 
+  /**
+   * @param {readonly string[]} parts Those of the start line.
+   * @param {readonly Field[]} fields
+   */
   #message(parts, fields) {
     const space = () => this.#or(' ', ['  ', '   ', '  ', '\t'], 24);
     const lead = this.#random.oneIn(24) ? this.#lineEnd() : this.#or('', [' '], 32);
@@ -114,6 +130,7 @@ export class HttpWriter {
 
   #chunks() {
     const random = this.#random;
+    /** @param {number} size */
     const sizeLine = (size) => {
       const zeros = random.oneIn(8) ? '0'.repeat(random.below(20)) : '';
       const digits = random.oneIn(2) ? size.toString(16) : size.toString(16).toUpperCase();
@@ -128,6 +145,7 @@ export class HttpWriter {
     return chunks.join('') + sizeLine(0) + trailers;
   }
 
+  /** @param {number} min */
   #data(min) {
     return this.#random.text(min, 3, BODY_PARTS) + this.#filler(256);
   }
@@ -146,7 +164,12 @@ export class HttpWriter {
     return [name, long() + random.text(0, 5, VALUE_CHARS) + unusual + control + long()];
   }
 
+  /**
+   * @param {string} name
+   * @param {string} value
+   */
   #line(name, value) {
+    /** @param {string} usual */
     const blank = (usual) => (this.#random.oneIn(8) ? this.#random.text(0, 3, '  \t') : usual);
     const fold = () =>
       this.#slips(16) ? `${this.#lineEnd()} ${this.#random.text(0, 2, 'a \t')}` : '';
@@ -158,11 +181,16 @@ export class HttpWriter {
     return this.#random.pick(ODD_LINES) + this.#lineEnd();
   }
 
-  /** Lines that bring their own end, or the section's, to within a few bytes of an edge. */
+  /**
+   * Lines that bring their own end, or the section's, to within a few bytes of an edge.
+   * @param {number} before
+   * @param {number} after
+   */
   #padding(before, after) {
     const random = this.#random;
     const size = this.#nearEdge() - random.pick([0, before]) - random.pick([0, after]);
     const count = random.oneIn(2) ? 1 : 1 + random.below(8);
+    /** @param {number} length */
     const line = (length) => `P: ${'p'.repeat(Math.max(0, length - 5))}\r\n`;
     const each = Math.floor(size / count);
     const padding = line(each).repeat(count - 1) + line(size - each * (count - 1));
@@ -170,6 +198,7 @@ export class HttpWriter {
     return random.oneIn(32) ? padding.repeat(4) : padding;
   }
 
+  /** @param {number} rarity */
   #filler(rarity) {
     const random = this.#random;
     return random.oneIn(rarity) ? 'f'.repeat(this.#nearEdge() - random.below(24)) : '';
@@ -183,10 +212,15 @@ export class HttpWriter {
     return this.#or('\r\n', ['\n', '\n', '\n', '\n', '\r', '\r\r\n'], 32);
   }
 
+  /** @param {number} rarity */
   #slips(rarity) {
     return this.#isSloppy && this.#random.oneIn(rarity);
   }
 
+  /**
+   * @param {string} usual
+   * @param {readonly string[]} odd
+   */
   #or(usual, odd, rarity = 8) {
     return this.#slips(rarity) ? this.#random.pick(odd) : usual;
   }

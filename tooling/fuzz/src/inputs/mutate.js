@@ -1,5 +1,7 @@
 // Small damage to text, aimed at the places where parsers decide things.
 
+/** @import { Random } from '../random.js' */
+
 // biome-ignore format: a list of words reads better filled
 const FRAGMENTS = [
   '\r', '\n', '\r\n', '\r\n\r\n', '\r\n ', '\r\n\t', ' ', '  ', '\t', '\0', '\x0b', '\x0c', '\x16',
@@ -9,11 +11,18 @@ const FRAGMENTS = [
   'Transfer-Encoding: chunked\r\n', 'Host: b\r\n', '9007199254740992', 'ffffffffffffffff',
 ];
 
-/** Any one byte, as a character. */
+/**
+ * Any one byte, as a character.
+ * @param {Random} random
+ */
 export function anyByte(random) {
   return String.fromCharCode(random.below(256));
 }
 
+/**
+ * @param {Random} random
+ * @param {string} text
+ */
 function place(random, text) {
   const at = random.below(text.length + 1);
   if (random.oneIn(2)) return at;
@@ -21,8 +30,13 @@ function place(random, text) {
   return found < 0 ? at : found + random.below(2);
 }
 
+/**
+ * @param {Random} random
+ * @param {string} text
+ */
 function mutateOnce(random, text) {
   const at = place(random, text);
+  /** @type {(length: number, by: string) => string} */
   const replace = (length, by) => text.slice(0, at) + by + text.slice(at + length);
   switch (random.below(9)) {
     case 0:
@@ -46,7 +60,11 @@ function mutateOnce(random, text) {
   }
 }
 
-/** The text after one mutation or, less often, several. */
+/**
+ * The text after one mutation or, less often, several.
+ * @param {Random} random
+ * @param {string} text
+ */
 export function mutate(random, text) {
   let mutated = mutateOnce(random, text);
   while (random.oneIn(3)) mutated = mutateOnce(random, mutated);

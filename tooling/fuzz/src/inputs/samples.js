@@ -3,11 +3,13 @@ import { readdirSync, readFileSync } from 'node:fs';
 
 const ROOT = new URL('../../../../samples/', import.meta.url);
 
+/** @type {{ kind: string, wire: string }[]} */
 const cases = readFileSync(new URL('cases/messages.jsonl', ROOT), 'utf8')
   .trim()
   .split('\n')
   .map((line) => JSON.parse(line));
 
+/** @param {string} kind */
 function captures(kind) {
   return readdirSync(new URL('captures/', ROOT))
     .filter((name) => name.startsWith(`${kind}-`))
@@ -15,6 +17,7 @@ function captures(kind) {
     .map((name) => readFileSync(new URL(`captures/${name}`, ROOT), 'latin1'));
 }
 
+/** @param {string} kind */
 function samplesOf(kind) {
   return [...captures(kind), ...cases.filter((each) => each.kind === kind).map(({ wire }) => wire)];
 }

@@ -4,6 +4,10 @@ import { HttpWriter } from './http-grammar.js';
 import { anyByte, mutate } from './mutate.js';
 import { SAMPLES } from './samples.js';
 
+/** @import { Limits, ParserOptions } from '@x/message' */
+/** @import { Random } from '../random.js' */
+/** @import { Kind, WireInput } from '../types.js' */
+
 const SMALL_LIMITS = {
   maxStartLineSize: 64,
   maxHeaderLineSize: 80,
@@ -13,8 +17,14 @@ const SMALL_LIMITS = {
   maxMessageSize: 400,
 };
 
+/**
+ * @param {Random} random
+ * @param {string} wire
+ * @returns {Limits | undefined}
+ */
 function limits(random, wire) {
   if (!random.oneIn(wire.length > 1000 ? 2 : 5)) return undefined;
+  /** @type {Record<string, number>} */
   const chosen = {};
   for (const [name, small] of Object.entries(SMALL_LIMITS)) {
     if (random.oneIn(4)) chosen[name] = random.below(small);
@@ -23,12 +33,21 @@ function limits(random, wire) {
   return chosen;
 }
 
+/**
+ * @param {Random} random
+ * @param {string} wire
+ * @returns {ParserOptions}
+ */
 function options(random, wire) {
   const some = () => TOLERANCES.filter(() => random.oneIn(2));
   const tolerate = random.oneIn(4) ? some() : random.pick([undefined, undefined, 'all', 'all', []]);
   return { tolerate, limits: limits(random, wire) };
 }
 
+/**
+ * @param {Random} random
+ * @param {string} wire
+ */
 function pieceSizes(random, wire) {
   if (wire.length < 400 && random.oneIn(12)) return [1];
   if (random.oneIn(4)) {
@@ -39,10 +58,21 @@ function pieceSizes(random, wire) {
   return random.list(1, 3, () => 1 + random.below(wire.length + 1));
 }
 
+/**
+ * @template Options
+ * @param {Random} random
+ * @param {string} wire
+ * @param {Options} parserOptions
+ * @returns {WireInput<Options>}
+ */
 function inputOf(random, wire, parserOptions) {
   return { wire, options: parserOptions, pieceSizes: pieceSizes(random, wire) };
 }
 
+/**
+ * @param {Random} random
+ * @param {Kind} kind
+ */
 function messages(random, kind) {
   if (random.oneIn(4)) return mutate(random, random.pick(SAMPLES[kind]));
   const writer = new HttpWriter(random);
@@ -51,16 +81,24 @@ function messages(random, kind) {
   return random.oneIn(3) ? mutate(random, wire) : wire;
 }
 
-/** One or more requests or responses. */
+/**
+ * One or more requests or responses.
+ * @param {Random} random
+ * @param {Kind} kind
+ * @returns {WireInput}
+ */
 export function messageInput(random, kind) {
   const wire = messages(random, kind);
   const chosen = options(random, wire);
-  if (kind === 'response' && random.oneIn(6))
-    chosen.requestMethod = random.pick(['HEAD', 'CONNECT']);
-  return inputOf(random, wire, chosen);
+  if (kind === 'request' || !random.oneIn(6)) return inputOf(random, wire, chosen);
+  return inputOf(random, wire, { ...chosen, requestMethod: random.pick(['HEAD', 'CONNECT']) });
 }
 
-/** A field section, and sometimes what follows it. */
+/**
+ * A field section, and sometimes what follows it.
+ * @param {Random} random
+ * @returns {WireInput}
+ */
 export function sectionInput(random) {
   const section = random.oneIn(6)
     ? random.pick(SAMPLES[random.pick(['request', 'response'])]).replace(/^[^\n]*\n/, '')
@@ -69,7 +107,11 @@ export function sectionInput(random) {
   return inputOf(random, wire, options(random, wire));
 }
 
-/** A reply to CONNECT, sometimes after interim replies. */
+/**
+ * A reply to CONNECT, sometimes after interim replies.
+ * @param {Random} random
+ * @returns {WireInput}
+ */
 export function connectInput(random) {
   const writer = new HttpWriter(random);
   const interim = 'HTTP/1.1 100 Continue\r\n\r\n'.repeat(random.oneIn(8) ? random.below(11) : 0);
@@ -79,9 +121,14 @@ export function connectInput(random) {
   return inputOf(random, wire, { limits: limits(random, wire) });
 }
 
-/** All the replies of a SOCKS5 proxy. */
+/**
+ * All the replies of a SOCKS5 proxy.
+ * @param {Random} random
+ */
 export function socksInput(random) {
+  /** @param {number} count */
   const bytes = (count) => random.list(count, count, () => anyByte(random)).join('');
+  /** @param {string} text */
   const usually = (text) => (random.oneIn(12) ? bytes(1) : text);
   const hasPassword = random.oneIn(2);
   const login = `\x02${random.pick('\x01\x05')}${usually('\0')}`;

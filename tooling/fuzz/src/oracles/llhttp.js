@@ -1,10 +1,14 @@
 import { readWithLlhttp } from '../llhttp.js';
 import { checkEqual } from '../violation.js';
 
+/** @import { Stream } from '../targets/streaming.js' */
+/** @import { Oracle, WireInput } from '../types.js' */
+
 /**
  * Where llhttp departs from the RFCs on a message that both accept; each is a row of
  * docs/differences.md. Such a head is not skipped, but respelled at the same length and with the
  * same meaning, so that the rest of the message is still compared.
+ * @type {Record<string, (head: string) => string>}
  */
 export const RESPELLINGS = {
   'Tab after `chunked`': (head) =>
@@ -16,11 +20,14 @@ export const RESPELLINGS = {
     head.replace(/^([\r\n]*HTTP\/1\.\d )1(?!0[0-3])\d\d/, '$1103'),
 };
 
-/** Where llhttp and we both accept a message, it has the same end and the same body. */
+/**
+ * Where llhttp and we both accept a message, it has the same end and the same body.
+ * @type {Oracle<WireInput, Stream>}
+ */
 export function llhttp(target, { wire, options }, { value }) {
   let start = 0;
   let hasJudged = false;
-  for (const message of value.messages) {
+  for (const message of value.messages ?? []) {
     if (message.end === undefined) break;
     let head = wire.slice(start, message.headEnd);
     for (const respell of Object.values(RESPELLINGS)) head = respell(head);

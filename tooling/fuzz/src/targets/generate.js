@@ -11,22 +11,41 @@ import { trimBlanks } from './headers.js';
 import { readStream, startLineOf } from './streaming.js';
 import { MESSAGE_CLASSES } from './whole.js';
 
+/** @import { HttpVersion, ResponseParserOptions, Tolerance } from '@x/message' */
+/** @import { Field, MessageParts } from '../inputs/hostile-parts.js' */
+/** @import { Kind, Oracle, Target } from '../types.js' */
+
+/** @typedef {{ output: string }} Written */
+/** @typedef {ReturnType<typeof tunnelParts>} TunnelParts */
+
+/** @type {(fields: readonly Field[]) => [string, string][]} */
 const asGiven = (fields) => fields.map(({ name, value }) => [name, value]);
+/** @type {typeof asGiven} */
 const asSent = (fields) => fields.map(({ name, value }) => [name, trimBlanks(value)]);
 
+/**
+ * @param {Kind | undefined} kind
+ * @param {string} wire
+ * @param {ResponseParserOptions} options
+ */
 function readOnlyMessage(kind, wire, options) {
   const { value, error } = readStream(kind, { wire, options });
+  const { messages = [] } = value;
   check(!error, 'the output is refused', { wire, error: factsOf(error) });
-  const ends = value.messages.map((message) => message.end);
+  const ends = messages.map((message) => message.end);
   checkEqual(ends, [wire.length], 'the output is not exactly one message');
-  return value.messages[0];
+  return messages[0];
 }
 
-/** The output parses back as exactly one equal message, with no tolerance it did not ask for. */
+/**
+ * The output parses back as exactly one equal message, with no tolerance it did not ask for.
+ * @type {Oracle<MessageParts, Written>}
+ */
 function roundTrip({ kind }, input, { value: { output } }) {
   if (output === undefined) return false;
-  const { lineLimit, requestMethod } = input.options;
-  const tolerate = lineLimit === undefined ? ['utf8Target'] : ['utf8Target', 'obsFold'];
+  const { lineLimit = Infinity, requestMethod } = input.options;
+  /** @type {Tolerance[]} */
+  const tolerate = lineLimit === Infinity ? ['utf8Target'] : ['utf8Target', 'obsFold'];
   const message = readOnlyMessage(kind, output, { tolerate, requestMethod });
   const headers = asSent(input.headers);
   const isFramed = headers.some(([name]) => /^(?:content-length|transfer-encoding)$/i.test(name));
@@ -42,7 +61,10 @@ function roundTrip({ kind }, input, { value: { output } }) {
   return true;
 }
 
-/** If llhttp accepts the output, it finds the same body and the same end. */
+/**
+ * If llhttp accepts the output, it finds the same body and the same end.
+ * @type {Oracle<MessageParts, Written>}
+ */
 function llhttpReadsOutput({ kind }, { body, options }, { value: { output } }) {
   if (output === undefined) return false;
   const end = output.length;
@@ -52,7 +74,11 @@ function llhttpReadsOutput({ kind }, { body, options }, { value: { output } }) {
   return true;
 }
 
-/** The target for `generate` on a request or a response. */
+/**
+ * The target for `generate` on a request or a response.
+ * @param {Kind} kind
+ * @returns {Target<MessageParts, Written>}
+ */
 export function generateTarget(kind) {
   return {
     name: `generate-${kind}`,
@@ -64,6 +90,8 @@ export function generateTarget(kind) {
       outcomeOf((value) => {
         const message = new MESSAGE_CLASSES[kind]({
           ...line,
+          // Callers without a type checker can pass any string.
+          version: /** @type {HttpVersion} */ (line.version),
           requestMethod: options.requestMethod,
           headers: asGiven(headers),
           body: toBytes(body),
@@ -75,11 +103,14 @@ export function generateTarget(kind) {
   };
 }
 
-/** The output is one CONNECT with the given port, fields and credentials, and nothing else. */
+/**
+ * The output is one CONNECT with the given port, fields and credentials, and nothing else.
+ * @type {Oracle<TunnelParts, Written>}
+ */
 function connectRequest(_target, { port, headers, options: { auth } }, { value: { output } }) {
   if (output === undefined) return false;
   const message = readOnlyMessage('request', output, { tolerate: [] });
-  const [, method, target] = message.line;
+  const [, method, target] = message.line.map(String);
   check(method === 'CONNECT' && target.endsWith(`:${port}`), 'a wrong request line', output);
   const expected = asSent(headers);
   if (!expected.some(([name]) => /^host$/i.test(name))) expected.unshift(['Host', target]);
@@ -91,7 +122,10 @@ function connectRequest(_target, { port, headers, options: { auth } }, { value: 
   return true;
 }
 
-/** The target for the request of a `ConnectHandshake`. */
+/**
+ * The target for the request of a `ConnectHandshake`.
+ * @type {Target<TunnelParts, Written>}
+ */
 export const generateConnect = {
   name: 'generate-connect',
   weight: 2,

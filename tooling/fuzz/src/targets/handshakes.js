@@ -7,6 +7,18 @@ import { outcomeOf } from '../outcome.js';
 import { checkEqual } from '../violation.js';
 import { toWire, whole } from '../wire.js';
 
+/** @import { ResponseHead } from '@x/message' */
+/** @import { Oracle, Outcome, Target, WireInput } from '../types.js' */
+
+/** @typedef {{ sent: string, response?: ResponseHead, rest: string, end: number }} Tunnel */
+/** @typedef {ReturnType<typeof socksInput>} SocksInput */
+
+/**
+ * @param {typeof ConnectHandshake | typeof Socks5Handshake} Handshake
+ * @param {WireInput<object>} input
+ * @param {Iterable<Uint8Array>} [pieces]
+ * @returns {Outcome<Tunnel>}
+ */
 function readReplies(Handshake, { wire, options }, pieces = whole(wire)) {
   const handshake = new Handshake({ host: 'a.test', port: 443, ...options });
   return outcomeOf(
@@ -23,18 +35,24 @@ function readReplies(Handshake, { wire, options }, pieces = whole(wire)) {
         sent += toWire(handshake.request());
       }
       handshake.finish();
+      if (!result) throw new Error('`finish` accepted a handshake that was not over');
       const rest = toWire(result.rest) + later;
-      Object.assign(value, { sent, response: result.response, rest, end: handshake.bytesConsumed });
+      const response = 'response' in result ? result.response : undefined;
+      Object.assign(value, { sent, response, rest, end: handshake.bytesConsumed });
     },
     () => handshake.feed(Uint8Array.of(5, 0)),
   );
 }
 
+/** @param {string} status A pattern. */
 const HEAD = (status) => String.raw`(?:\r?\n)* *HTTP/1\.\d +${status}[^\n]*\n(?:[^\n]*\n)*?\r?\n`;
 const INTERIM_HEAD = new RegExp(`^${HEAD(String.raw`1(?!01)\d\d`)}`);
 const OPENING_HEAD = new RegExp(`^${HEAD(String.raw`2\d\d`)}`);
 
-/** A tunnel opens only after a 2xx head, and starts right after that head's blank line. */
+/**
+ * A tunnel opens only after a 2xx head, and starts right after that head's blank line.
+ * @type {Oracle<WireInput, Tunnel>}
+ */
 function tunnel(_target, { wire }, { value, error }) {
   if (error) return false;
   let rest = wire;
@@ -44,7 +62,10 @@ function tunnel(_target, { wire }, { value, error }) {
   return true;
 }
 
-/** The target for replies to CONNECT. */
+/**
+ * The target for replies to CONNECT.
+ * @type {Target<WireInput, Tunnel>}
+ */
 export const connect = {
   name: 'connect',
   weight: 4,
@@ -56,10 +77,13 @@ export const connect = {
 
 const SOCKS_SUCCESS = /^\x05(?:\0|(\x02[\x01\x05]\0))\x05\0.(?:\x01.{4}|\x04.{16}|\x03(.))/s;
 
-/** A tunnel opens exactly when RFC 1928 and RFC 1929 say so, and loses no byte. */
+/**
+ * A tunnel opens exactly when RFC 1928 and RFC 1929 say so, and loses no byte.
+ * @type {Oracle<SocksInput, Tunnel>}
+ */
 function socksTunnel(_target, { wire, options }, { value }) {
   const [start, login, nameSize = '\0'] = SOCKS_SUCCESS.exec(wire) ?? [];
-  const end = start?.length + nameSize.charCodeAt(0) + 2;
+  const end = (start?.length ?? Infinity) + nameSize.charCodeAt(0) + 2;
   const opens = end <= wire.length && (!login || options.auth);
   checkEqual(
     [value.end, value.rest],
@@ -69,7 +93,10 @@ function socksTunnel(_target, { wire, options }, { value }) {
   return true;
 }
 
-/** The target for SOCKS5 replies. */
+/**
+ * The target for SOCKS5 replies.
+ * @type {Target<SocksInput, Tunnel>}
+ */
 export const socks = {
   name: 'socks',
   weight: 6,

@@ -8,21 +8,34 @@ import { check, checkEqual } from '../violation.js';
 import { whole } from '../wire.js';
 import { DEFAULT_TOLERANCES } from './streaming.js';
 
+/** @import { MessageHeaders } from '@x/message' */
+/** @import { Oracle, Target, WireInput } from '../types.js' */
+
 // biome-ignore format: a list of words reads better filled
-const PROPERTIES = [
+const PROPERTIES = /** @type {const} */ ([
   'bytesConsumed', 'method', 'version', 'target', 'path', 'query', 'host', 'hostname', 'port',
   'hasConflictingHost', 'connectionHeader', 'keepAlive', 'bodyLength', 'expectsContinue', 'tolerated',
-];
+]);
 // biome-ignore format: a list of words reads better filled
 const HOP_BY_HOP = [
   'connection', 'content-length', 'transfer-encoding', 'host', 'upgrade', 'keep-alive', 'te',
   'proxy-connection', 'proxy-authorization',
 ];
 
-/** A head is read from its own bytes, and from no fewer. */
+/**
+ * @typedef {Pick<Head, typeof PROPERTIES[number]> & {
+ *   forwardable: MessageHeaders, websocket: ReturnType<Head['websocketUpgrade']>
+ * }} Facts
+ */
+
+/**
+ * A head is read from its own bytes, and from no fewer.
+ * @type {Oracle<WireInput, Facts>}
+ */
 function prefixes(target, input, outcome) {
   const { bytesConsumed } = outcome.value;
   if (bytesConsumed === undefined) return false;
+  /** @param {number} size */
   const readFirst = (size) => target.read({ ...input, wire: input.wire.slice(0, size) });
   checkEqual(essenceOf(readFirst(bytesConsumed)), essenceOf(outcome), 'later bytes matter');
   const short = readFirst(bytesConsumed - 1 - ((input.pieceSizes[0] - 1) % bytesConsumed));
@@ -30,7 +43,10 @@ function prefixes(target, input, outcome) {
   return true;
 }
 
-/** No field that is meant for one hop is offered for forwarding. */
+/**
+ * No field that is meant for one hop is offered for forwarding.
+ * @type {Oracle<WireInput, Facts>}
+ */
 function hopByHop(_target, _input, { value }) {
   if (value.forwardable === undefined) return false;
   const connection = value.connectionHeader ?? '';
@@ -42,7 +58,10 @@ function hopByHop(_target, _input, { value }) {
   return true;
 }
 
-/** The target for `Head.parse`, which takes no pieces, and for all that a head works out later. */
+/**
+ * The target for `Head.parse`, which takes no pieces, and for all that a head works out later.
+ * @type {Target<WireInput, Facts>}
+ */
 export const head = {
   name: 'head',
   weight: 6,
@@ -54,7 +73,7 @@ export const head = {
       let parsed;
       for (const bytes of pieces) parsed = Head.parse(bytes, options);
       if (parsed === undefined) return;
-      for (const name of PROPERTIES) value[name] = parsed[name];
+      for (const name of PROPERTIES) Object.assign(value, { [name]: parsed[name] });
       value.forwardable = parsed.forwardableHeaders();
       value.websocket = parsed.websocketUpgrade();
     }),

@@ -6,9 +6,12 @@ import { streamingTarget } from './streaming.js';
 import { target, uri } from './uri.js';
 import { wholeTarget } from './whole.js';
 
-const KINDS = ['request', 'response'];
+const KINDS = /** @type {const} */ (['request', 'response']);
 
-/** Everything that is fuzzed. judge.js says what a target is. */
+/**
+ * Everything that is fuzzed.
+ * @type {readonly import('../types.js').Target[]}
+ */
 export const TARGETS = [
   uri,
   target,

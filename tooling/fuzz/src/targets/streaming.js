@@ -7,17 +7,44 @@ import { history, scanners, splitting } from '../oracles/sameness.js';
 import { outcomeOf } from '../outcome.js';
 import { toWire, whole } from '../wire.js';
 
-/** What each kind of parser tolerates unless it is told otherwise. */
+/** @import { BodyLength, MessageHeaders, ResponseParserOptions, Tolerance } from '@x/message' */
+/** @import { Kind, Outcome, Target, WireInput } from '../types.js' */
+
+/**
+ * @typedef {object} Message What was read of one message.
+ * @property {ReturnType<typeof startLineOf>} line
+ * @property {MessageHeaders} headers
+ * @property {BodyLength} bodyLength
+ * @property {readonly Tolerance[]} tolerated
+ * @property {number} headEnd
+ * @property {string} body
+ * @property {MessageHeaders} [trailers]
+ * @property {number} [end]
+ */
+
+/** @typedef {{ messages: Message[], rest: string }} Stream */
+
+/**
+ * What each kind of parser tolerates unless it is told otherwise.
+ * @type {Record<Kind, readonly Tolerance[]>}
+ */
 export const DEFAULT_TOLERANCES = {
   request: ['utf8Target'],
   response: ['missingReason', 'latin1Reason', 'obsFold'],
 };
 
-/** The parts of the start line of a head or a whole message. */
+/**
+ * The parts of the start line of a head or a whole message.
+ * @param {{ version: string, method?: string, rawTarget?: string, statusCode?: number, reasonPhrase?: string }} parts
+ */
 export function startLineOf({ version, method, rawTarget, statusCode, reasonPhrase }) {
   return [version, method ?? statusCode, rawTarget ?? reasonPhrase];
 }
 
+/**
+ * @param {RequestParser | ResponseParser} parser
+ * @param {Message[]} messages
+ */
 function drain(parser, messages) {
   for (let event = parser.next(); event; event = parser.next()) {
     if (event.type === 'head') {
@@ -25,9 +52,12 @@ function drain(parser, messages) {
       const line = startLineOf(event.head);
       messages.push({ line, headers, bodyLength, tolerated, headEnd: parser.offset, body: '' });
     } else if (event.type === 'data') {
-      messages.at(-1).body += toWire(event.data);
+      messages[messages.length - 1].body += toWire(event.data);
     } else {
-      Object.assign(messages.at(-1), { trailers: event.trailers, end: parser.offset });
+      Object.assign(messages[messages.length - 1], {
+        trailers: event.trailers,
+        end: parser.offset,
+      });
     }
   }
 }
@@ -35,6 +65,10 @@ function drain(parser, messages) {
 /**
  * Reads every message, and then closes the input. Fields stay in their `MessageHeaders` until an
  * oracle looks, so any that borrowed their bytes would show what overwrote them.
+ * @param {Kind | undefined} kind
+ * @param {{ wire: string, options?: ResponseParserOptions }} input
+ * @param {Iterable<Uint8Array>} [pieces]
+ * @returns {Outcome<Stream>}
  */
 export function readStream(kind, { wire, options }, pieces = whole(wire)) {
   const parser = kind === 'request' ? new RequestParser(options) : new ResponseParser(options);
@@ -47,13 +81,19 @@ export function readStream(kind, { wire, options }, pieces = whole(wire)) {
       }
       parser.finish();
       drain(parser, value.messages);
-      if (parser.hasSwitched) value.rest = toWire(parser.takeUnread());
+      if (parser instanceof ResponseParser && parser.hasSwitched) {
+        value.rest = toWire(parser.takeUnread());
+      }
     },
     () => parser.next(),
   );
 }
 
-/** The target for a stream of requests or of responses. */
+/**
+ * The target for a stream of requests or of responses.
+ * @param {Kind} kind
+ * @returns {Target<WireInput, Stream>}
+ */
 export function streamingTarget(kind) {
   return {
     name: `${kind}s`,

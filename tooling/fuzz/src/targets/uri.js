@@ -16,7 +16,15 @@ import { outcomeOf } from '../outcome.js';
 import { check, checkEqual } from '../violation.js';
 import { readStream } from './streaming.js';
 
+/** @import { RequestTarget } from '@x/uri' */
+/** @import { Random } from '../random.js' */
+/** @import { Oracle, Outcome, Target } from '../types.js' */
+
+/** @typedef {{ text: string, other: string }} References */
+/** @typedef {{ uri: Uri, encoded: string }} Parsed */
+
 // RFC 3986, appendix A, as one expression. Node judges what is inside an IPv6 literal.
+/** @param {string} more */
 const chars = (more) => `(?:[\\w.~!$&'()*+,;=${more}-]|%[\\da-f]{2})`;
 const IP_FUTURE = "v[\\da-f]+\\.[\\w.~!$&'()*+,;=:-]+";
 const HOST = `(?:\\[(?:(?<ipv6>[\\da-f:.]+)|${IP_FUTURE})\\]|${chars('')}*)`;
@@ -27,10 +35,15 @@ const REFERENCE = new RegExp(
   'i',
 );
 
+/**
+ * @param {Random} random
+ * @param {string} text
+ */
 function damaged(random, text) {
   return random.oneIn(3) ? mutate(random, text) : taint(random, text);
 }
 
+/** @param {Uri | undefined} uri */
 function partsOf(uri) {
   return (
     uri && [
@@ -46,12 +59,16 @@ function partsOf(uri) {
   );
 }
 
-/** Exactly the references of RFC 3986 are accepted, and their parts add up to the text. */
+/**
+ * Exactly the references of RFC 3986 are accepted, and their parts add up to the text.
+ * @type {Oracle<References, Parsed>}
+ */
 function uriGrammar(_target, { text }, { value: { uri } }) {
   const match = REFERENCE.exec(text);
-  const isValid = match !== null && isIPv6(match.groups.ipv6 ?? '::');
+  const isValid = match !== null && isIPv6(match.groups?.ipv6 ?? '::');
   checkEqual([!!uri, !!Uri.tryParse(text)], [isValid, isValid], 'the grammar says otherwise');
   if (!uri) return true;
+  /** @type {(before: string, part: string | undefined, after?: string) => string} */
   const around = (before, part, after = '') => (part === undefined ? '' : before + part + after);
   const authority = around(`//${around('', uri.userinfo, '@')}`, uri.host, around(':', uri.port));
   const tail = uri.path + around('?', uri.query) + around('#', uri.fragment);
@@ -60,7 +77,10 @@ function uriGrammar(_target, { text }, { value: { uri } }) {
   return true;
 }
 
-/** A `Uri` made from another reads back as itself, and a normal form is its own normal form. */
+/**
+ * A `Uri` made from another reads back as itself, and a normal form is its own normal form.
+ * @type {Oracle<References, Parsed>}
+ */
 function derivedUris(_target, { other }, { value: { uri } }) {
   if (!uri) return false;
   const normal = uri.normalize();
@@ -73,6 +93,7 @@ function derivedUris(_target, { other }, { value: { uri } }) {
     () => void uri.toURL(),
   ];
   for (const derive of derivations) {
+    /** @type {Outcome<{ made: Uri }>} */
     const { value, error } = outcomeOf((result) => Object.assign(result, { made: derive() }));
     check(!error || error instanceof UriError, 'an error of a foreign type', error?.stack);
     if (!value.made) continue;
@@ -82,7 +103,10 @@ function derivedUris(_target, { other }, { value: { uri } }) {
   return true;
 }
 
-/** Any text survives being encoded into a path segment and decoded. */
+/**
+ * Any text survives being encoded into a path segment and decoded.
+ * @type {Oracle<References, Parsed>}
+ */
 function escapes(_target, { text }, { value: { encoded } }) {
   if (encoded === undefined) return false;
   checkEqual(Uri.tryParse(`/${encoded}`)?.path.lastIndexOf('/'), 0, 'not one segment');
@@ -91,7 +115,10 @@ function escapes(_target, { text }, { value: { encoded } }) {
   return true;
 }
 
-/** The target for `Uri`. */
+/**
+ * The target for `Uri`.
+ * @type {Target<References, Parsed>}
+ */
 export const uri = {
   name: 'uri',
   weight: 12,
@@ -105,23 +132,29 @@ export const uri = {
   oracles: [errors, uriGrammar, derivedUris, escapes],
 };
 
-/** A request line takes exactly the targets that `parseRequestTarget` does, and changes none. */
+/**
+ * A request line takes exactly the targets that `parseRequestTarget` does, and changes none.
+ * @type {Oracle<{ text: string }, { target: RequestTarget }>}
+ */
 function requestLine(_target, { text }, { value: { target } }) {
   if (!text.isWellFormed()) {
     check(!target, 'a lone surrogate is accepted');
     return true;
   }
   const wire = Buffer.from(`GET ${text} HTTP/1.1\r\n\r\n`).toString('latin1');
-  const [first] = readStream('request', { wire }).value.messages;
+  const first = readStream('request', { wire }).value.messages?.[0];
   checkEqual(first?.line[2] === text, target !== undefined, 'a request line says otherwise');
-  if (target?.path !== undefined) {
+  if (target && 'path' in target) {
     const tail = target.path + (target.query === undefined ? '' : `?${target.query}`);
     check(target.form === 'origin' ? text === tail : text.endsWith(tail), 'wrong parts', tail);
   }
   return true;
 }
 
-/** The target for `parseRequestTarget`. */
+/**
+ * The target for `parseRequestTarget`.
+ * @type {Target<{ text: string }, { target: RequestTarget }>}
+ */
 export const target = {
   name: 'target',
   weight: 8,

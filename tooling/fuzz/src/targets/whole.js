@@ -8,10 +8,20 @@ import { check, checkEqual } from '../violation.js';
 import { toWire, whole } from '../wire.js';
 import { DEFAULT_TOLERANCES, readStream, startLineOf } from './streaming.js';
 
+/** @import { ParseResult } from '@x/message' */
+/** @import { Kind, Outcome, Target, WireInput } from '../types.js' */
+/** @import { Message } from './streaming.js' */
+
+/** @typedef {Outcome<Message> & { message: HttpRequest | HttpResponse }} WholeOutcome */
+
 /** The class of each kind of whole message. */
 export const MESSAGE_CLASSES = { request: HttpRequest, response: HttpResponse };
 
-/** Feeds pieces to a `parse` method until it is complete, and says how far that got. */
+/**
+ * Feeds pieces to a `parse` method until it is complete, and says how far that got.
+ * @param {{ parse(piece: Uint8Array): ParseResult }} parser
+ * @param {Iterable<Uint8Array>} pieces
+ */
 export function parsePieces(parser, pieces) {
   let end = 0;
   for (const piece of pieces) {
@@ -22,6 +32,12 @@ export function parsePieces(parser, pieces) {
   return { isComplete: false, end };
 }
 
+/**
+ * @param {Kind} kind
+ * @param {WireInput} input
+ * @param {Iterable<Uint8Array>} [pieces]
+ * @returns {WholeOutcome}
+ */
 function readWhole(kind, { wire, options }, pieces = whole(wire)) {
   const message = new MESSAGE_CLASSES[kind](options);
   const outcome = outcomeOf(
@@ -37,30 +53,43 @@ function readWhole(kind, { wire, options }, pieces = whole(wire)) {
   return { ...outcome, message };
 }
 
-/** A whole message is the first one that the streaming parser gives. */
+/**
+ * A whole message is the first one that the streaming parser gives.
+ * @param {Target} target
+ * @param {WireInput} input
+ * @param {WholeOutcome} outcome
+ */
 function streaming({ kind }, { wire, options }, { value, error, message }) {
   const limits = { ...options.limits, maxMessageSize: options.limits?.maxMessageSize ?? 64 << 20 };
   const stream = readStream(kind, { wire, options: { ...options, limits } });
-  const [first] = stream.value.messages;
+  const first = stream.value.messages?.[0];
   if (first?.end === undefined) {
     checkEqual(error?.code, stream.error?.code ?? 'Incomplete', 'streaming gives another error');
     return true;
   }
+  /** @param {Partial<Message>} message */
   const essence = ({ line, body, trailers, end }) => ({ line, body, trailers, end });
   checkEqual(essence(value), essence(first), 'streaming gives another message');
-  if (kind === 'response') {
+  if (message instanceof HttpResponse) {
     checkEqual(toWire(message.trailingBytes), wire.slice(first.end), 'wrong trailing bytes');
   }
   return true;
 }
 
-/** A parsed message is refused by `generate`, or goes out as one message with the same body. */
+/**
+ * A parsed message is refused by `generate`, or goes out as one message with the same body.
+ * @param {Target} target
+ * @param {WireInput} input
+ * @param {WholeOutcome} outcome
+ */
 function forwarding({ kind }, { options }, { value, error, message }) {
   if (error) return false;
+  /** @type {Outcome<{ wire: string }>} */
   const sent = outcomeOf((result) => Object.assign(result, { wire: toWire(message.generate()) }));
   if (sent.error instanceof HttpError) return false;
   if (sent.error) throw sent.error;
-  const { wire } = sent.value;
+  const { wire = '' } = sent.value;
+  /** @type {Record<string, number>} */
   const limits = {};
   for (const name of ['StartLineSize', 'HeaderLineSize', 'HeaderCount', 'HeadersSize']) {
     limits[`max${name}`] = Infinity;
@@ -71,14 +100,18 @@ function forwarding({ kind }, { options }, { value, error, message }) {
   });
   check(!again.error, 'a forwarded message is refused', { wire, error: factsOf(again.error) });
   checkEqual(
-    again.value.messages.map(({ line, body, end }) => [line, body, end]),
+    again.value.messages?.map(({ line, body, end }) => [line, body, end]),
     [[value.line, value.body, wire.length]],
     'a forwarded message changed',
   );
   return true;
 }
 
-/** The target for one whole request or response. */
+/**
+ * The target for one whole request or response.
+ * @param {Kind} kind
+ * @returns {Target<WireInput, Message>}
+ */
 export function wholeTarget(kind) {
   return {
     name: `whole-${kind}`,

@@ -10,7 +10,12 @@ import { serveConnection } from '@x/server';
 import { Head } from '@x/server-head';
 import { Uri } from '@x/uri';
 
+/** @import { Client } from '@x/client' */
+/** @import { ServerOptions, StreamPair } from '@x/server' */
+
+/** @param {string} text */
 const bytes = (text) => new TextEncoder().encode(text);
+/** @param {Uint8Array} [data] */
 const text = (data) => new TextDecoder().decode(data);
 
 const CHUNKED =
@@ -25,12 +30,17 @@ function streamPairs() {
   ];
 }
 
+/**
+ * @param {CompressionFormat} format
+ * @param {string} content
+ */
 function compress(format, content) {
   return new Response(new Blob([content]).stream().pipeThrough(new CompressionStream(format)))
     .arrayBuffer()
     .then((buffer) => new Uint8Array(buffer));
 }
 
+/** @param {() => unknown} action */
 async function refusal(action) {
   try {
     await action();
@@ -40,8 +50,13 @@ async function refusal(action) {
   }
 }
 
-/** Lends a client whose every connection is answered in memory. */
+/**
+ * Lends a client whose every connection is answered in memory.
+ * @param {ServerOptions<StreamPair>} serverOptions
+ * @param {(client: Client) => Promise<unknown>} use
+ */
 async function withClient(serverOptions, use) {
+  /** @type {Promise<void>[]} */
   const served = [];
   const client = createClient({
     connect() {
@@ -61,7 +76,7 @@ const probes = {
 
   headers() {
     const view = HeadersParser.parse(bytes('Content-Length: 42\r\nX-Name: é\r\n\r\n'));
-    return [view.contentLength, view.get('x-name').value];
+    return [view.contentLength, view.get('x-name')?.value];
   },
 
   message() {
@@ -88,8 +103,10 @@ const probes = {
   },
 
   async coding() {
+    /** @param {string} coding */
     const headersOf = (coding) =>
       new HttpResponse({ headers: { 'Content-Encoding': coding } }).headers;
+    /** @type {(coding: string, body: Uint8Array, options?: { maxSize: number }) => Promise<string>} */
     const decode = async (coding, body, options) =>
       decodeText(headersOf(coding), await decodeBody(headersOf(coding), body, options));
     const large = await compress('gzip', 'a'.repeat(100_000));
@@ -108,7 +125,7 @@ const probes = {
       'GET /chat HTTP/1.1\r\nHost: h\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n' +
         'Sec-WebSocket-Version: 13\r\nSec-WebSocket-Key: dGhlIHNhbXBsZSBub25jZQ==\r\n\r\n',
     );
-    return [head.path, head.websocketUpgrade().accept];
+    return [head?.path, head?.websocketUpgrade()?.accept];
   },
 
   async proxy() {
@@ -124,7 +141,8 @@ const probes = {
     const [client, server] = [new ClientConnection(), new ServerConnection()];
     const head = { method: 'GET', rawTarget: '/a', headers: { Host: 'h' } };
     server.feed(client.send({ type: 'head', head }));
-    return server.next().head.rawTarget;
+    const event = server.next();
+    return event?.type === 'head' && event.head.rawTarget;
   },
 
   leanExchange: () =>
@@ -136,6 +154,7 @@ const probes = {
     }),
 
   fetchExchange() {
+    /** @param {Request} request */
     const fetch = async (request) =>
       new Response(await compress('gzip', `${request.url} ${await request.text()}`), {
         headers: { 'Content-Encoding': 'gzip' },
@@ -155,12 +174,14 @@ const probes = {
 
 /** Each probe's result, or what it threw, as JSON. */
 export async function smoke() {
+  /** @type {Record<string, unknown>} */
   const report = {};
   for (const [name, probe] of Object.entries(probes)) {
     try {
       report[name] = await probe();
     } catch (error) {
-      report[name] = `threw ${error}; cause: ${error.cause}\n${error.stack}`;
+      const { cause, stack } = /** @type {Error} */ (error);
+      report[name] = `threw ${error}; cause: ${cause}\n${stack}`;
     }
   }
   return JSON.stringify(report);
