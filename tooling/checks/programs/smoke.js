@@ -98,7 +98,8 @@ const probes = {
     try {
       return new HttpRequest().parse('GET / HTTP/1.1\r\nBad Name: a\r\n\r\n');
     } catch (error) {
-      return [error instanceof HttpError, error.code, error.offset, error.status];
+      if (!(error instanceof HttpError)) throw error;
+      return [error.code, error.offset, error.status];
     }
   },
 

@@ -11,7 +11,7 @@ const EXPECTED = {
   headers: [42, '\xc3\xa9'],
   message: ['hi', '1'],
   eventStream: ['head', 'data', 'end'],
-  malformed: [true, 'InvalidHeaderName', 19, 400],
+  malformed: ['InvalidHeaderName', 19, 400],
   coding: {
     gzip: 'héllo',
     zlib: 'héllo',
