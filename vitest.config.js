@@ -1,22 +1,35 @@
+import { readFileSync } from 'node:fs';
+import { join, relative } from 'node:path';
 import { defineConfig } from 'vitest/config';
+import { filesIn, packagesOf, REPOSITORY } from './tooling/checks/src/workspace.js';
 
-const test = { testTimeout: 30_000 };
+const isLong = Number(process.env.H1KIT_LONG) > 0;
+
+/**
+ * The test files of these folders. The long mode takes only those that ask `runs` for a count.
+ * @param {readonly string[]} folders
+ */
+function testsOf(folders) {
+  if (!isLong) return folders.map((folder) => `${folder}/test/**/*.test.ts`);
+  return folders
+    .flatMap((folder) => filesIn(join(REPOSITORY, folder, 'test'), /\.test\.ts$/))
+    .filter((file) => /\bruns\(/.test(readFileSync(file, 'utf8')))
+    .map((file) => relative(REPOSITORY, file));
+}
+
+const packages = packagesOf(REPOSITORY).map(({ folder }) => relative(REPOSITORY, folder));
+const tooling = ['bench', 'checks', 'fuzz', 'model'].map((name) => `tooling/${name}`);
+const test = { testTimeout: isLong ? 0 : 30_000 };
 
 export default defineConfig({
   test: {
     projects: [
-      {
-        test: {
-          ...test,
-          name: 'default',
-          include: ['{packages/*,tooling/bench,tooling/checks,tooling/fuzz}/test/**/*.test.ts'],
-        },
-      },
+      { test: { ...test, name: 'default', include: testsOf([...packages, ...tooling]) } },
       {
         test: {
           ...test,
           name: 'fallback scanner',
-          include: ['packages/{headers,message}/test/**/*.test.ts'],
+          include: testsOf(['packages/headers', 'packages/message']),
           setupFiles: ['packages/headers/test/use-fallback-scanner.ts'],
         },
       },

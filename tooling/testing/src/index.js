@@ -2,4 +2,5 @@ export { bytesOf, readAll, splitsOf, textOf } from './bytes.js';
 export { createCertificate, localhostCertificate } from './certificate.js';
 export { closedPort, listen, startHttpServer, startTcpServer } from './loopback.js';
 export { startHttpProxy, startSocksProxy } from './proxies.js';
+export { runs } from './runs.js';
 export { createStreamPair } from './stream-pair.js';
