@@ -8,6 +8,7 @@ import { Violation } from './violation.js';
 
 /** Switching scanners is slow, so this many inputs in a row start on the same one. */
 export const BATCH_SIZE = 256;
+const FAMILY_SIZE = 16;
 
 /**
  * The target of this name among the `TARGETS` of a module.
@@ -22,6 +23,21 @@ export async function loadTarget(module, name) {
   return target;
 }
 
+/** @type {{ target: Target, seed: number, index: number, input: object } | undefined} */
+let parent;
+
+/**
+ * @param {Target} target
+ * @param {number} seed
+ * @param {number} index
+ */
+function parentAt(target, seed, index) {
+  if (parent?.target !== target || parent.seed !== seed || parent.index !== index) {
+    parent = { target, seed, index, input: trialAt(target, seed, index).input };
+  }
+  return parent.input;
+}
+
 /**
  * The input at an index of a seeded run, and the scanner that reads it first.
  * @param {Target} target
@@ -30,7 +46,11 @@ export async function loadTarget(module, name) {
  * @returns {Trial}
  */
 export function trialAt(target, seed, index) {
-  const input = target.generate(new Random(seed, target.name, index));
+  const random = new Random(seed, target.name, index);
+  const input =
+    target.vary && index % FAMILY_SIZE !== 0
+      ? target.vary(random, parentAt(target, seed, index - (index % FAMILY_SIZE)))
+      : target.generate(random);
   return { index, input, scanner: Math.floor(index / BATCH_SIZE) % 2 ? 'fallback' : 'simd' };
 }
 

@@ -6,6 +6,7 @@ const MAX_HEAD_SIZE = 1 << 20;
 const READ_BODY = 0;
 const SKIP_BODY = 1;
 const SWITCH = 2;
+const RESOURCE = {};
 
 const parser = new HTTPParser();
 /** @type {{ requestMethod?: string, body: string, isComplete: boolean }} */
@@ -35,7 +36,7 @@ parser[HTTPParser.kOnMessageComplete] = () => {
 export function readWithLlhttp(kind, wire, stops, requestMethod) {
   current = { requestMethod, body: '', isComplete: false };
   const type = kind === 'request' ? HTTPParser.REQUEST : HTTPParser.RESPONSE;
-  parser.initialize(type, {}, MAX_HEAD_SIZE, HTTPParser.kLenientNone);
+  parser.initialize(type, RESOURCE, MAX_HEAD_SIZE, HTTPParser.kLenientNone);
   const bytes = toBytes(wire);
   let end = 0;
   for (const stop of [...stops, bytes.length]) {

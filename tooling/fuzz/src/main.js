@@ -5,6 +5,8 @@ import { TARGETS } from './targets/index.js';
 import { runWatched } from './watchdog.js';
 
 const QUICK = { seed: 1, count: 100_000 };
+/** A long run reports after this many inputs, so that `--start` can take it up from there. */
+const STAGE_SIZE = 5_000_000;
 const MAX_NUMBER = 2 ** 31 - 1;
 const USAGE = `Usage: pnpm fuzz [--quick] [--seed N] [--count N] [--target NAME]... [--start N]
 
@@ -56,15 +58,18 @@ async function run({ targets, seed, count, start }) {
   let passed = 0;
   let failed = 0;
   for (const { name, weight } of targets) {
-    const range = { seed, start, count: Math.round((countLeft * weight) / weightLeft) };
+    const share = Math.round((countLeft * weight) / weightLeft);
     weightLeft -= weight;
-    countLeft -= range.count;
-    if (range.count === 0) continue;
-    const began = performance.now();
-    const result = await runWatched({ module, name, range, onFault });
-    console.log(describeTarget(name, result, performance.now() - began));
-    passed += result.passed;
-    failed += result.failed;
+    countLeft -= share;
+    for (let done = 0; done < share; done += STAGE_SIZE) {
+      const range = { seed, start: start + done, count: Math.min(STAGE_SIZE, share - done) };
+      const began = performance.now();
+      const result = await runWatched({ module, name, range, onFault });
+      const title = range.start === 0 ? name : `${name} from ${range.start}`;
+      console.log(describeTarget(title, result, performance.now() - began));
+      passed += result.passed;
+      failed += result.failed;
+    }
   }
   console.log(`${passed} passed, ${failed} failed`);
   return failed === 0 ? 0 : 1;

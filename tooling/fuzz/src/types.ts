@@ -41,6 +41,8 @@ export interface Target<Input = object, Value = object> {
   readonly defaultTolerances?: readonly Tolerance[];
   /** Makes an input of plain data. */
   generate(random: Random): Input;
+  /** If there is one, all but the first of each family of inputs are made by it from that first. */
+  vary?(random: Random, parent: Input): Input;
   /** Reads an input, whole unless `pieces` are given. */
   read(input: Input, pieces?: Iterable<Uint8Array>): Outcome<Value>;
   readonly oracles: readonly Oracle<Input, Value>[];

@@ -15,6 +15,8 @@ export function toBytes(wire) {
  * @param {Uint8Array} bytes
  */
 export function toWire(bytes) {
+  // For a few bytes, making a `Buffer` and calling into Node costs more than the loop.
+  if (bytes.length < 24) return bytes.reduce((wire, byte) => wire + String.fromCharCode(byte), '');
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1');
 }
 

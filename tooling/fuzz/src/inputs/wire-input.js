@@ -95,6 +95,22 @@ export function messageInput(random, kind) {
 }
 
 /**
+ * One or two messages as the grammar writes them or a sample has them, under the default limits.
+ * @param {Random} random
+ * @param {Kind} kind
+ * @returns {WireInput}
+ */
+export function soundInput(random, kind) {
+  const writer = new HttpWriter(random);
+  let wire = random.oneIn(8) ? random.pick(SAMPLES[kind]) : writer[kind]();
+  if (random.oneIn(8)) wire += writer[kind]();
+  const hasMethod = kind === 'response' && random.oneIn(8);
+  const requestMethod = hasMethod ? random.pick(['HEAD', 'CONNECT']) : undefined;
+  const tolerate = random.oneIn(2) ? 'all' : undefined;
+  return { wire, options: hasMethod ? { tolerate, requestMethod } : { tolerate }, pieceSizes: [] };
+}
+
+/**
  * A field section, and sometimes what follows it.
  * @param {Random} random
  * @returns {WireInput}

@@ -1,3 +1,4 @@
+import { differentialTarget } from './differential.js';
 import { generateConnect, generateTarget } from './generate.js';
 import { connect, socks } from './handshakes.js';
 import { head } from './head.js';
@@ -18,6 +19,7 @@ export const TARGETS = [
   messageHeaders,
   headersParser,
   ...KINDS.map(streamingTarget),
+  ...KINDS.map(differentialTarget),
   ...KINDS.map(wholeTarget),
   head,
   connect,
