@@ -20,7 +20,11 @@ function planted(name, onBang) {
 
 export const TARGETS = [
   planted('wrong'),
-  planted('endless', () => {
-    for (;;);
-  }),
+  {
+    ...planted('endless', () => {
+      for (;;);
+    }),
+    // Every input hangs, so that a busy machine cannot make the watchdog blame a sound one.
+    generate: () => ({ wire: 'a!' }),
+  },
 ];

@@ -31,7 +31,7 @@ test('a fault is counted each time, reported once and minimised, and replays', a
 });
 
 test('a hang is stopped, and its input minimised', async () => {
-  const { failed, faults } = await runFaulty('endless', { seed: 7, count: 300 }, 3000);
+  const { failed, faults } = await runFaulty('endless', { seed: 7, count: 300 }, 500);
   expect(failed).toBe(1);
   expect(faults).toMatchObject([{ oracle: 'watchdog', input: { wire: '!' } }]);
 });
