@@ -1,0 +1,185 @@
+import type { Socket } from 'node:net';
+import { LARGE, offer } from '../body/ownership.js';
+import { Transport } from '../transport.js';
+import { DirectReader } from './direct-reader.js';
+
+/** What a `SocketTransport` takes. */
+export interface SocketTransportOptions {
+  /**
+   * Reads into one buffer where Node allows it, which is faster. The bytes of `onData` are then
+   * valid only during that call. Default: false.
+   */
+  readonly reusesBuffer?: boolean | undefined;
+}
+
+type WriteCallback = (error?: Error | null) => void;
+
+/** Drives a connected Node socket: TCP, TLS or Unix. */
+export class SocketTransport extends Transport<Socket> {
+  readonly #reusesBuffer: boolean;
+  readonly #wasHalfOpen: boolean;
+  #reader: DirectReader | undefined;
+  /** What the socket wants called when the write under way is done. */
+  #afterWrite: WriteCallback | undefined;
+
+  constructor(socket: Socket, options?: SocketTransportOptions) {
+    super(socket);
+    this.#reusesBuffer = options?.reusesBuffer ?? false;
+    this.#wasHalfOpen = socket.allowHalfOpen;
+  }
+
+  override end(onFlushed: () => void): void {
+    this.flush();
+    this.stream.end((error?: Error | null) => {
+      if (!error) onFlushed();
+    });
+  }
+
+  override destroy(isFailure = false): void {
+    const socket = this.stream;
+    const isClean = !this.stop() && !isFailure && socket.writableLength === 0;
+    if (isClean && !socket.writableEnded && 'encrypted' in socket) {
+      // RFC 9112, section 9.8: the closure alert goes first, which takes Node a turn.
+      socket.end();
+      setTimeout(() => socket.destroy());
+      return;
+    }
+    // Node fails to reset a socket whose FIN is on its way, and then never closes it.
+    const isShutDown = socket.writableEnded && socket.writableLength === 0;
+    try {
+      if (!isClean && !isShutDown && !socket.destroyed) socket.resetAndDestroy();
+    } catch {
+      // Only plain TCP can be reset.
+    }
+    socket.destroy();
+  }
+
+  override detach(unread: Uint8Array): Socket {
+    const socket = this.stream;
+    this.flush();
+    this.stop();
+    this.#subscribe('off');
+    socket.allowHalfOpen = this.#wasHalfOpen;
+    // As on a new socket, bytes wait until someone listens for them.
+    (socket as { readableFlowing: boolean | null }).readableFlowing = null;
+    this.#reader?.detach();
+    if (unread.length > 0 && !socket.readableEnded) this.putBack(unread);
+    if (this.writeFailure) this.#afterWrite?.(this.writeFailure.error as Error);
+    return socket;
+  }
+
+  override putBack(unread: Uint8Array): void {
+    this.stream.unshift(unread);
+  }
+
+  override setKeepsAlive(keepsAlive: boolean): void {
+    if (keepsAlive) this.stream.ref();
+    else this.stream.unref();
+  }
+
+  /** @internal */
+  protected override start(): void {
+    const socket = this.stream;
+    socket.allowHalfOpen = true;
+    if (this.#reusesBuffer) this.#reader = DirectReader.attach(socket, this.#onData);
+    this.#catchWriteErrors();
+    this.#subscribe('on');
+    // It is never removed: a reset must not crash the process, even after the socket is handed on.
+    socket.on('error', this.#onClose);
+    this.followPause();
+    // These may have happened before anyone listened.
+    if (socket.destroyed) queueMicrotask(() => this.#onClose(socket.errored ?? undefined));
+    else if (socket.readableEnded) queueMicrotask(this.#onEnd);
+  }
+
+  /** @internal */
+  protected override followPause(): void {
+    if (this.listener === undefined) return;
+    if (this.isPaused) this.stream.pause();
+    else this.stream.resume();
+  }
+
+  /** @internal */
+  protected override writeOut(output: string | readonly (Uint8Array | string)[]): boolean {
+    const socket = this.stream;
+    if (typeof output === 'string') return socket.write(output, 'latin1');
+    if (output.length === 1) return socket.write(output[0], 'latin1');
+    let hasRoom = true;
+    socket.cork();
+    for (const piece of output) hasRoom = socket.write(piece, 'latin1');
+    socket.uncork();
+    return hasRoom;
+  }
+
+  #subscribe(method: 'on' | 'off'): void {
+    this.stream[method]('data', this.#onData);
+    this.stream[method]('end', this.#onEnd);
+    this.stream[method]('drain', this.#onDrain);
+    this.stream[method]('close', this.#onClose);
+  }
+
+  /** Node closes a socket when a write fails, and with it what the peer sent and was not yet read. */
+  #catchWriteErrors(): void {
+    const socket = this.stream;
+    const { _write: write, _writev: writeMany } = socket;
+    socket._write = (piece, encoding, callback) => {
+      this.#afterWrite = callback;
+      write.call(socket, piece, encoding, this.#onWritten);
+    };
+    if (!writeMany) return;
+    socket._writev = (pieces, callback) => {
+      this.#afterWrite = callback;
+      writeMany.call(socket, pieces, this.#onWritten);
+    };
+  }
+
+  readonly #onWritten: WriteCallback = (error) => {
+    if (!error || this.listener === undefined) {
+      this.#afterWrite?.(error);
+      return;
+    }
+    this.noteWriteError(error);
+    if (this.stream.readableEnded) queueMicrotask(this.#judgeEnd);
+  };
+
+  readonly #onData = (bytes: Uint8Array, isReused = false): void => {
+    if (isReused || bytes.length < LARGE) {
+      this.noteData(bytes);
+      return;
+    }
+    offer(bytes.buffer);
+    this.noteData(bytes);
+    offer(undefined);
+  };
+
+  readonly #onDrain = (): void => this.noteDrain();
+
+  /** libuv reports a reset right behind the last bytes as an end. Only a write, even of nothing, tells. */
+  readonly #onEnd = (): void => {
+    const socket = this.stream;
+    if (this.writeFailure || !socket.writable) this.#judgeEnd();
+    else if (socket.writableLength > 0) setImmediate(this.#judgeEnd);
+    else socket.write('', 'latin1', this.#judgeEnd);
+  };
+
+  readonly #judgeEnd = (): void => {
+    if (this.hasEnded) return;
+    const error = this.writeFailure?.error as NodeJS.ErrnoException | undefined;
+    // EPIPE says that the peer had ended in good order before it refused our bytes.
+    if (error?.code === 'ECONNRESET') this.noteLoss(error);
+    else this.noteEnd();
+  };
+
+  readonly #onClose = (error: unknown): void => {
+    const socket = this.stream;
+    if (this.listener === undefined) return;
+    socket.off('data', this.#onData);
+    // A socket that is destroyed no longer flows, but still gives what it holds.
+    while (this.listener && socket.readableLength > 0) {
+      const bytes: Uint8Array | null = socket.read();
+      if (bytes === null) break;
+      this.noteData(bytes);
+    }
+    this.noteLoss(typeof error === 'boolean' ? undefined : error);
+  };
+}
