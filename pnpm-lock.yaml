@@ -215,6 +215,22 @@ importers:
         specifier: workspace:^
         version: link:../../tooling/config
 
+  packages/transport:
+    dependencies:
+      '@x/headers':
+        specifier: workspace:^
+        version: link:../headers
+      '@x/message':
+        specifier: workspace:^
+        version: link:../message
+    devDependencies:
+      '@x/config':
+        specifier: workspace:^
+        version: link:../../tooling/config
+      '@x/testing':
+        specifier: workspace:^
+        version: link:../../tooling/testing
+
   packages/uri:
     devDependencies:
       '@x/config':
