@@ -31,8 +31,7 @@ function record(transport, overrides = {}) {
 async function connect(kind) {
   const certificate = kind === 'tls' ? await localhostCertificate() : undefined;
   const server = net.createServer({ allowHalfOpen: true, noDelay: true });
-  const { port, close } = await listen(server);
-  onTestFinished(close);
+  const { port } = await listen(server);
   const dialling = dial({ host: '127.0.0.1', port, tls: certificate && { ca: certificate.cert } });
   const [raw] = await once(server, 'connection');
   const peer = certificate ? new tls.TLSSocket(raw, { isServer: true, ...certificate }) : raw;
@@ -51,7 +50,7 @@ describe.each(['tcp', 'tcp with one buffer', 'tls'])('a socket: %s', (kind) => {
     transport.write('ans');
     transport.write(bytesOf('wer'));
     transport.end(() => transport.destroy());
-    expect(textOf(await readAll(peer))).toBe('answer');
+    expect(await readAll(peer)).toBe('answer');
   });
 
   it('does not take a reset behind the last bytes for an end', async () => {
@@ -128,9 +127,9 @@ describe.each(['tcp', 'tcp with one buffer', 'tls'])('a socket: %s', (kind) => {
     expect(socket.allowHalfOpen).toBe(false);
     // A reader that takes little must not make the socket hold much.
     let start = '';
-    while (start.length < 8) start += (await turn(), socket.read(1) ?? '');
+    for (; start.length < 8; await turn()) start += socket.read(1) ?? '';
     expect(socket.readableLength).toBeLessThan(256 * 1024);
-    const all = Buffer.concat([Buffer.from(start), await readAll(socket)]);
+    const all = Buffer.concat([bytesOf(start + (await readAll(socket)))]);
     expect(all.equals(Buffer.concat([bytesOf('first'), rest]))).toBe(true);
     expect(heard.log).toBe('head');
   });
@@ -225,7 +224,7 @@ describe('a stream pair', () => {
     const { readable } = transport.detach(bytesOf('one '));
     input.enqueue(bytesOf('two'));
     input.close();
-    expect(textOf(await readAll(readable))).toBe('one two');
+    expect(await readAll(readable)).toBe('one two');
   });
 });
 
@@ -237,8 +236,7 @@ describe('dial', () => {
   ])('to %s with the servername %s sends %s', async (host, servername, sent) => {
     const certificate = await localhostCertificate();
     const server = tls.createServer(certificate);
-    const { port, close } = await listen(server);
-    onTestFinished(close);
+    const { port } = await listen(server);
     const accepted = once(server, 'secureConnection');
     const socket = await dial({ host, port, family: 4, tls: { ca: certificate.cert, servername } });
     expect((await accepted)[0].servername).toBe(sent);
@@ -247,8 +245,7 @@ describe('dial', () => {
 
   it('closes the socket when it is aborted during a handshake', async () => {
     const server = net.createServer();
-    const { port, close } = await listen(server);
-    onTestFinished(close);
+    const { port } = await listen(server);
     const controller = new AbortController();
     const dialling = dial({ host: '127.0.0.1', port, tls: {}, signal: controller.signal });
     const [peer] = await once(server, 'connection');
@@ -259,8 +256,7 @@ describe('dial', () => {
   });
 
   it('refuses a certificate that nobody trusts', async () => {
-    const { port, close } = await listen(tls.createServer(await localhostCertificate()));
-    onTestFinished(close);
+    const { port } = await listen(tls.createServer(await localhostCertificate()));
     await expect(dial({ host: '127.0.0.1', port, tls: {} })).rejects.toThrow(/certificate/);
   });
 });

@@ -1,7 +1,7 @@
 // A stream that has been read gives nothing more, and would be sent as an empty body.
 
 /** Node's web streams say here whether they have been read. */
-const DISTURBED = Symbol.for('nodejs.stream.disturbed');
+const DISTURBED: unique symbol = Symbol.for('nodejs.stream.disturbed');
 
 /** A generator does not say whether it has run, so those that were taken here are remembered. */
 const takenGenerators = new WeakSet<object>();
