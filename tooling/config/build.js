@@ -4,29 +4,33 @@
 import { spawnSync } from 'node:child_process';
 import { readFileSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { basename, dirname, isAbsolute, join, relative, sep } from 'node:path';
+import { dirname, isAbsolute, join, relative, sep } from 'node:path';
 import { build } from 'rolldown';
 
+/** @type {{ name: string, exports?: Record<string, { default?: string }>, bin?: Record<string, string> }} */
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
-const outputs = [
-  ...Object.values(manifest.exports ?? {}).map((entry) => entry.default),
+const names = [
+  ...Object.values(manifest.exports ?? {}).map((entry) => entry.default ?? ''),
   ...Object.values(manifest.bin ?? {}),
-].filter((path) => path?.startsWith('./dist/'));
-const names = outputs.map((path) => path.slice('./dist/'.length, -'.js'.length));
+].flatMap((path) => /^\.\/dist\/(.+)\.js$/.exec(path)?.[1] ?? []);
+
+/** The entries of these share only functions that keep no state, so each is a file by itself. */
+const SEPARATE_ENTRIES = ['@x/uri', '@x/message'];
+/** Nearly every user of these needs nearly all of their code, so it is in one file. */
+const ONE_CHUNK = ['@x/headers'];
 
 /**
- * Each of these is one file, its `/internal` entry, which holds the public names too. Its other
- * entries, and other packages, import from that. So `@x/message` loads four files and not eight.
+ * Chunks lie beside the entries, so a URL made from `import.meta.url` means the same in either.
+ * @param {import('rolldown').PreRenderedChunk} chunk
  */
-const ONE_FILE = ['@x/uri', '@x/headers', '@x/message'];
-
-/** Chunks lie beside the entries, so a URL made from `import.meta.url` means the same in either. */
 function chunkFileNames({ isDynamicEntry, facadeModuleId, moduleIds }) {
-  const isLazy = isDynamicEntry && facadeModuleId;
-  const source = relative('src', isLazy ? facadeModuleId : moduleIds.at(-1));
-  return `${isLazy ? 'lazy' : 'shared'}-${source.replaceAll(sep, '-').replace(/\.ts$/, '.js')}`;
+  if (ONE_CHUNK.includes(manifest.name)) return 'shared.js';
+  const lazyId = isDynamicEntry ? facadeModuleId : undefined;
+  const source = relative('src', lazyId ?? moduleIds[moduleIds.length - 1]);
+  return `${lazyId ? 'lazy' : 'shared'}-${source.replaceAll(sep, '-').replace(/\.ts$/, '.js')}`;
 }
 
+/** @type {import('rolldown').Plugin} */
 const leavingPackagesOut = {
   name: 'leave-packages-out',
   resolveId: (id, importer) =>
@@ -35,46 +39,30 @@ const leavingPackagesOut = {
       : null,
 };
 
-function bundle(entries, plugins = []) {
+/** @param {readonly string[]} entries */
+function bundle(entries) {
+  const inFolders = { name: 'shared', test: /src[\\/][\w-]+[\\/][\w.-]+$/ };
   return build({
     input: Object.fromEntries(entries.map((name) => [name, `src/${name}.ts`])),
     platform: 'neutral',
     optimization: { inlineConst: true },
-    plugins: [...plugins, leavingPackagesOut],
+    plugins: [leavingPackagesOut],
     output: {
       dir: 'dist',
       sourcemap: true,
       comments: { jsdoc: false },
-      paths: (id) => (ONE_FILE.includes(id) ? `${id}/internal` : id),
       chunkFileNames,
       minifyInternalExports: false,
+      ...(ONE_CHUNK.includes(manifest.name) && { codeSplitting: { groups: [inFolders] } }),
     },
   });
 }
 
-/** Leaves out the modules that internal.js has, and imports from that in their place. */
-function reusing({ moduleIds }) {
-  return {
-    name: 'reuse-internal',
-    async resolveId(source, importer) {
-      if (importer === undefined) return undefined;
-      const isThere =
-        basename(importer) === 'index.ts' ||
-        moduleIds.includes((await this.resolve(source, importer))?.id);
-      return isThere ? { id: './internal.js', external: true } : undefined;
-    },
-  };
-}
-
 rmSync('dist', { recursive: true, force: true });
 
-if (ONE_FILE.includes(manifest.name)) {
-  const { output } = await bundle(['internal']);
-  const others = names.filter((name) => name !== 'internal');
-  await bundle(others, [reusing(output[0])]);
-} else {
-  await bundle(names);
-}
+if (SEPARATE_ENTRIES.includes(manifest.name))
+  await Promise.all(names.map((name) => bundle([name])));
+else await bundle(names);
 
 const typescript = dirname(createRequire(import.meta.url).resolve('typescript/package.json'));
 const tsc = spawnSync(process.execPath, [join(typescript, 'bin/tsc'), '--emitDeclarationOnly'], {

@@ -1,17 +1,11 @@
 import { HttpError, type ParserOptions } from '@x/headers';
 import { type ParserEvent, type ResponseHead, ResponseParser } from '@x/message';
-import {
-  allowsKeepAlive,
-  asHeaders,
-  expectsContinue,
-  isInterim,
-  offersUpgrade,
-  switchesProtocol,
-  writeRequestLine,
-} from '@x/message/internal';
-import { frameRequest } from './choose-framing.js';
+import { allowsKeepAlive, expectsContinue, switchesProtocol } from '@x/message/rules';
+import { MessageWriter, type OutgoingRequestHead, type Sink } from '@x/message/writer';
 import { Connection } from './connection.js';
-import type { InterimEvent, OutgoingRequestHead } from './events.js';
+import type { InterimEvent } from './events.js';
+import { isInterim, offersUpgrade } from './head-rules.js';
+import { Queue } from './queue.js';
 import { ConnectionError } from './states.js';
 
 /** The event that begins a request. */
@@ -34,7 +28,7 @@ interface SentRequest {
  */
 export class ClientConnection extends Connection<RequestOpening> {
   readonly #parser: ResponseParser;
-  readonly #unanswered: SentRequest[] = [];
+  readonly #unanswered = new Queue<SentRequest>();
   /** Whether the response being read is the last one on the connection. */
   #isLast = false;
   #willSwitch = false;
@@ -47,7 +41,7 @@ export class ClientConnection extends Connection<RequestOpening> {
 
   /** How many requests have not had their whole response. After a close, they never will. */
   get unansweredCount(): number {
-    return this.#unanswered.length;
+    return this.#unanswered.size;
   }
 
   /** The next event, or `undefined` if it needs bytes. Bad input throws once, and closes. */
@@ -61,36 +55,29 @@ export class ClientConnection extends Connection<RequestOpening> {
   }
 
   /** @internal */
-  protected override writeHead({ type, head }: RequestOpening): string {
+  protected override writeHead(sink: Sink, { type, head }: RequestOpening): void {
     if (type !== 'head') throw new ConnectionError('Only a server sends "interim"');
     // RFC 9112, section 9.2: they would be taken for the answer.
     if (this.receiving === 'waiting' && this.unreadLength > 0) {
       throw new ConnectionError('Cannot send "head": the server has sent bytes unasked');
     }
     const { method, version = '1.1' } = head;
-    const line = writeRequestLine(method, head.rawTarget, version);
-    const headers = asHeaders(head.headers);
-    // RFC 9112, section 3.2.
-    const hosts = headers.getAll('host').length;
-    if (hosts > 1) throw new HttpError('DuplicateHost', 'A request cannot have two Host fields');
-    if (hosts === 0 && version === '1.1') {
-      throw new HttpError('MissingHost', 'An HTTP/1.1 request needs a Host field');
-    }
-    const { framing, fields } = frameRequest(method, version, headers, head.bodyLength);
+    const writer = MessageWriter.request(head);
+    const { headers } = writer;
 
-    this.beginBody(framing);
+    this.beginBody(writer);
     this.mayReuse &&= allowsKeepAlive(version, headers);
     this.isContinueDue = expectsContinue(version, headers);
     this.#unanswered.push({ method, offersUpgrade: offersUpgrade(version, headers) });
-    return `${line}${fields}\r\n`;
+    writer.writeHead(sink);
   }
 
   /** @internal */
   protected override settle(): void {
-    if (this.receiving === 'waiting' && this.#unanswered.length > 0) this.moveReceiving('resume');
+    if (this.receiving === 'waiting' && this.#unanswered.size > 0) this.moveReceiving('resume');
     if (this.sending === 'idle' && !this.mayReuse) this.moveSending('close');
     if (this.sending !== 'waiting') return;
-    const last = this.#unanswered.at(-1);
+    const last = this.#unanswered.last;
     if (this.receiving === 'switched') this.moveSending('switch');
     else if (this.receiving === 'closed') this.moveSending('close');
     else if (!last?.offersUpgrade && last?.method !== 'CONNECT') {
@@ -107,7 +94,7 @@ export class ClientConnection extends Connection<RequestOpening> {
       if (this.isFinished) this.closeBoth();
       return undefined;
     }
-    const request = this.#unanswered[0];
+    const request = this.#unanswered.first as SentRequest;
     parser.requestMethod = request.method;
     const event = parser.next();
     if (event === undefined) {
@@ -124,7 +111,7 @@ export class ClientConnection extends Connection<RequestOpening> {
   #acceptHead(head: ResponseHead, request: SentRequest): ClientEvent | undefined {
     const { statusCode } = head;
     const isFinal = !isInterim(statusCode);
-    if (this.#unanswered.length === 1 && (isFinal || statusCode === 100)) {
+    if (this.#unanswered.size === 1 && (isFinal || statusCode === 100)) {
       this.isContinueDue = false;
     }
     if (!isFinal) {
@@ -149,7 +136,7 @@ export class ClientConnection extends Connection<RequestOpening> {
   #endResponse(): void {
     this.#unanswered.shift();
     if (this.#willSwitch) this.moveReceiving('switch');
-    else if (this.#isLast || (!this.mayReuse && this.#unanswered.length === 0)) {
+    else if (this.#isLast || (!this.mayReuse && this.#unanswered.size === 0)) {
       this.moveReceiving('close');
     }
     this.settle();

@@ -1,9 +1,7 @@
-import type { BodyLength } from '@x/headers';
-import { concatBytes, encodeLatin1 } from '@x/headers/internal';
-import type { MessageHead } from '@x/message';
-import type { MessageParser } from '@x/message/internal';
-import { BodyWriter } from './body-writer.js';
-import type { OutgoingBodyEvent, Sink } from './events.js';
+import { encodeLatin1Into } from '@x/headers/bytes';
+import type { RequestParser, ResponseParser } from '@x/message';
+import type { MessageWriter, Sink } from '@x/message/writer';
+import type { OutgoingBodyEvent } from './events.js';
 import { after, ConnectionError, type Move, type State } from './states.js';
 
 /** What the two roles share. `Opening` is the events that begin a message that this role sends. */
@@ -14,13 +12,13 @@ export abstract class Connection<Opening extends { readonly type: 'head' | 'inte
   protected isContinueDue = false;
   /** @internal */
   protected isFinished = false;
-  readonly #parser: MessageParser<MessageHead>;
+  readonly #parser: RequestParser | ResponseParser;
   #sending: State;
   #receiving: State;
-  #body: BodyWriter | undefined;
+  #body: MessageWriter | undefined;
 
   /** @internal */
-  constructor(parser: MessageParser<MessageHead>, sending: State, receiving: State) {
+  constructor(parser: RequestParser | ResponseParser, sending: State, receiving: State) {
     this.#parser = parser;
     this.#sending = sending;
     this.#receiving = receiving;
@@ -72,11 +70,16 @@ export abstract class Connection<Opening extends { readonly type: 'head' | 'inte
 
   /** The bytes for an event. If it throws, nothing has changed. */
   send(event: Opening | OutgoingBodyEvent): Uint8Array<ArrayBuffer> {
-    const pieces: Uint8Array[] = [];
-    const write = (piece: Uint8Array | string): number =>
-      pieces.push(typeof piece === 'string' ? encodeLatin1(piece) : piece);
-    this.sendTo({ write }, event);
-    return concatBytes(pieces);
+    const pieces: (Uint8Array | string)[] = [];
+    this.sendTo({ write: (piece) => pieces.push(piece) }, event);
+    const bytes = new Uint8Array(pieces.reduce((size, piece) => size + piece.length, 0));
+    let offset = 0;
+    for (const piece of pieces) {
+      if (typeof piece === 'string') encodeLatin1Into(piece, bytes, offset);
+      else bytes.set(piece, offset);
+      offset += piece.length;
+    }
+    return bytes;
   }
 
   /** As `send`, but writes to a sink, and so copies no data. */
@@ -84,15 +87,15 @@ export abstract class Connection<Opening extends { readonly type: 'head' | 'inte
     const next = after(this.#sending, event.type);
     switch (event.type) {
       case 'data':
-        this.#body?.write(sink, event.data);
+        this.#body?.writeData(sink, event.data);
         return;
       case 'end':
-        this.#body?.end(sink, event.trailers);
+        this.#body?.writeEnd(sink, event.trailers);
         this.#body = undefined;
         break;
       case 'head':
       case 'interim':
-        sink.write(this.writeHead(event), 'latin1');
+        this.writeHead(sink, event);
         break;
       default:
         throw new ConnectionError('An event is of type "head", "interim", "data" or "end"');
@@ -101,15 +104,15 @@ export abstract class Connection<Opening extends { readonly type: 'head' | 'inte
     this.settle();
   }
 
-  /** @internal Checks a head, takes note of it, and returns it with one character to a byte. */
-  protected abstract writeHead(event: Opening): string;
+  /** @internal Checks a head, takes note of it, and writes it. */
+  protected abstract writeHead(sink: Sink, event: Opening): void;
 
   /** @internal Makes the moves that follow from where the two directions now stand. */
   protected abstract settle(): void;
 
   /** @internal */
-  protected beginBody(framing: BodyLength): void {
-    this.#body = new BodyWriter(framing);
+  protected beginBody(writer: MessageWriter): void {
+    this.#body = writer;
   }
 
   /** @internal */

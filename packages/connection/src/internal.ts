@@ -1,5 +1,5 @@
 // What @x/server and @x/client both need to drive a connection. Outside the compatibility promise.
-export { toPiece } from './body-writer.js';
+export { toPiece } from '@x/message/writer';
 export { Deadline, resolveTimeouts, withinDeadline } from './driver/deadline.js';
 export { BodyQueue, type IncomingBody, toReadableStream } from './driver/incoming-body.js';
 export {

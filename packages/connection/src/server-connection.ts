@@ -1,19 +1,10 @@
 import { MessageHeaders, type ParserOptions } from '@x/headers';
-import { equalsIgnoringCase } from '@x/headers/internal';
 import { type ParserEvent, type RequestHead, RequestParser } from '@x/message';
-import {
-  allowsKeepAlive,
-  asHeaders,
-  defaultReasonPhrase,
-  expectsContinue,
-  isInterim,
-  offersUpgrade,
-  switchesProtocol,
-  writeStatusLine,
-} from '@x/message/internal';
-import { frameResponse } from './choose-framing.js';
+import { allowsKeepAlive, expectsContinue, switchesProtocol } from '@x/message/rules';
+import { MessageWriter, type OutgoingResponseHead, type Sink } from '@x/message/writer';
 import { Connection } from './connection.js';
-import type { InterimEvent, OutgoingResponseHead } from './events.js';
+import type { InterimEvent } from './events.js';
+import { isInterim, offersUpgrade, protocolsOf } from './head-rules.js';
 import { ConnectionError } from './states.js';
 
 /** The events that begin a response. */
@@ -85,36 +76,33 @@ export class ServerConnection extends Connection<ResponseOpening> {
   }
 
   /** @internal */
-  protected override writeHead({ type, head }: ResponseOpening): string {
+  protected override writeHead(sink: Sink, { type, head }: ResponseOpening): void {
     const request = this.#request ?? UNREAD_REQUEST;
     const { statusCode } = head;
-    const line = statusLine(statusCode, head.reasonPhrase);
-    const headers = asHeaders(head.headers);
+    const writer = MessageWriter.response(head, request);
+    const { headers } = writer;
     if ((type === 'interim') !== isInterim(statusCode)) {
       throw new ConnectionError('Send a 1xx other than 101, and only that, as "interim"');
     }
     if (statusCode < 200) this.#checkInformational(statusCode, headers);
-    let { framing, fields } = frameResponse(statusCode, request, headers, head.bodyLength);
 
     // Nothing below throws, so the state may change.
     this.#willSwitch = switchesProtocol(statusCode, request.method);
-    let option: string | undefined;
+    let option: 'close' | 'keep-alive' | 'Upgrade' | undefined;
     if (statusCode === 101) {
       option = 'Upgrade';
     } else if (type === 'head' && !this.#willSwitch) {
       // A client that was refused a 100 may or may not send its body, so what follows is unknown.
       this.mayReuse &&=
-        !this.isContinueDue && framing.kind !== 'close' && !headers.hasToken('connection', 'close');
+        !this.isContinueDue &&
+        writer.bodyLength.kind !== 'close' &&
+        !headers.hasToken('connection', 'close');
       if (!this.mayReuse) option = 'close';
       else if (request.version === '1.0') option = 'keep-alive';
     }
-    if (option === 'close' && headers.hasToken('connection', 'keep-alive')) {
-      ({ fields } = frameResponse(statusCode, request, withoutKeepAlive(headers), head.bodyLength));
-    }
-    if (option && !headers.hasToken('connection', option)) fields += `Connection: ${option}\r\n`;
     if (type === 'head' || statusCode === 100) this.isContinueDue = false;
-    if (type === 'head') this.beginBody(framing);
-    return `${line}${fields}\r\n`;
+    if (type === 'head') this.beginBody(writer);
+    writer.writeHead(sink, option);
   }
 
   /** @internal */
@@ -159,32 +147,4 @@ export class ServerConnection extends Connection<ResponseOpening> {
     }
     if (this.isContinueDue) throw new ConnectionError('Cannot send 101: a 100 is due first');
   }
-}
-
-/** The names in Upgrade, without their versions. */
-/** The lines with the usual reason that have been written, of which there can be 900. */
-const usualLines = new Map<number, string>();
-
-function statusLine(statusCode: number, reasonPhrase: string | undefined): string {
-  if (reasonPhrase !== undefined) return writeStatusLine('1.1', statusCode, reasonPhrase);
-  let line = usualLines.get(statusCode);
-  if (line === undefined) {
-    line = writeStatusLine('1.1', statusCode, defaultReasonPhrase(statusCode));
-    usualLines.set(statusCode, line);
-  }
-  return line;
-}
-
-function protocolsOf(headers: MessageHeaders): string[] {
-  return headers.tokens('upgrade').map((protocol) => protocol.split('/')[0].toLowerCase());
-}
-
-function withoutKeepAlive(headers: MessageHeaders): MessageHeaders {
-  const copy = new MessageHeaders(headers);
-  const others = copy
-    .tokens('connection')
-    .filter((token) => !equalsIgnoringCase(token, 'keep-alive'));
-  if (others.length > 0) copy.set('Connection', others.join(', '));
-  else copy.delete('connection');
-  return copy;
 }

@@ -1,3 +1,5 @@
+import { brandError } from '@x/headers/errors';
+
 /**
  * Where one direction of a connection stands.
  *
@@ -31,6 +33,10 @@ const WHY_NOT: Readonly<Record<State, string>> = {
 
 /** A fault of the caller, not of the peer. Nothing was written, and no state has changed. */
 export class ConnectionError extends Error {
+  static {
+    brandError(ConnectionError, 'ConnectionError');
+  }
+
   override readonly name = 'ConnectionError';
   readonly code = 'IllegalMove';
 }

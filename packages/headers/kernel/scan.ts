@@ -1,27 +1,31 @@
-// The SIMD scanner, in AssemblyScript. src/scan/scanner.ts states the contract that it shares
+// The SIMD scanner, in AssemblyScript. src/scan/contract.ts states the contract that it shares
 // with the TypeScript scanner. It uses one page of memory and allocates nothing.
+import {
+  COMPLETE,
+  CONTENT_LENGTH_OUTLINE,
+  EXHAUSTED,
+  FIELD_COUNT,
+  MAX_WINDOW,
+  MAY_FRAME,
+  SCANNED,
+  SPAN_BITS,
+  SPANS,
+  START_LINE_LENGTH,
+  TRANSFER_ENCODING_OUTLINE,
+  UNUSUAL,
+} from '../src/scan/layout';
 
-// The window starts at 0 and is followed by room for 64 zero bytes.
+// The window starts at 0 and is followed by room for its padding.
 const TABLE: usize = 0x8040;
-const FIELDS: usize = TABLE + 20;
+/** For each hash of a name, the id of the common name that has it. */
 const SLOTS: usize = 0xc000;
+/** For each id, its name. */
 const NAMES: usize = 0xd000;
-
-const COMPLETE = 0;
-const EXHAUSTED = 1;
-const UNUSUAL = 2;
 
 const CRLF = 0x0a0d;
 const SPACE = 0x20;
-const HASH = 0x23;
 const COLON = 0x3a;
-const SPACE_SLASH = 0x2f20;
-/** The two halves of "HTTP/1.1". */
-const HTTP = 0x50545448;
-const SLASH_1_1 = 0x312e312f;
-/** A name's length and its first letter. */
-const LIKE_CONTENT_LENGTH = (14 << 8) | 0x63;
-const LIKE_TRANSFER_ENCODING = (17 << 8) | 0x74;
+const LOWER_CASE = 0x20;
 /** A stored name and its colon take this many bytes. */
 const NAME_SIZE = 32;
 
@@ -76,26 +80,11 @@ function recognise(line: i32): i32 {
     i8x16.bitmask(i8x16.eq(low, v128.load(name))) |
     (i8x16.bitmask(i8x16.eq(high, v128.load(name, 16))) << 16);
   // A name is stored with its colon, so this compares the lengths too.
-  return ctz(~same) > length ? (-id << 15) | length : 0;
+  return ctz(~same) > length ? (-id << SPAN_BITS) | length : 0;
 }
 
-/** The method's length, if the first line is a request for a path in HTTP/1.1; or else 0. */
-function methodLength(lineEnd: i32): i32 {
-  const length = firstNonToken(0);
-  if (load<u16>(length) !== SPACE_SLASH) return 0;
-  let end = length + 1;
-  while (true) {
-    const bytes = v128.load(end);
-    const ends = v128.or(
-      i8x16.le_s(bytes, i8x16.splat(i8(SPACE))),
-      i8x16.eq(bytes, i8x16.splat(i8(HASH))),
-    );
-    const found = i8x16.bitmask(ends);
-    end += found ? ctz(found) : 16;
-    if (found) break;
-  }
-  const isLast = end === lineEnd - 9 && load<u8>(end) === SPACE;
-  return isLast && load<i32>(end, 1) === HTTP && load<i32>(end, 5) === SLASH_1_1 ? length : 0;
+function setEntry(index: i32, value: i32): void {
+  store<i32>(index << 2, value, TABLE);
 }
 
 function pad(at: i32): void {
@@ -121,8 +110,8 @@ export function tableAddress(): usize {
 }
 
 function stop(reason: i32, scanned: i32, count: i32): i32 {
-  store<i32>(TABLE, scanned);
-  store<i32>(TABLE, count, 4);
+  setEntry(SCANNED, scanned);
+  setEntry(FIELD_COUNT, count);
   pad(scanned);
   return reason;
 }
@@ -130,8 +119,8 @@ function stop(reason: i32, scanned: i32, count: i32): i32 {
 /** Writes the entry of a field line, and returns whether it is one. */
 function addField(line: i32, end: i32, count: i32): bool {
   let name = inline.always(recognise(line));
-  if (name === 0) name = (line << 15) | (firstNonToken(line) - line);
-  const length = name & 0x7fff;
+  if (name === 0) name = (line << SPAN_BITS) | (firstNonToken(line) - line);
+  const length = name & MAX_WINDOW;
   const colon = line + length;
   if (load<u8>(colon) !== COLON || length === 0) return false;
   let valueStart = colon + 1 + i32(load<u8>(colon, 1) === SPACE);
@@ -139,13 +128,12 @@ function addField(line: i32, end: i32, count: i32): bool {
   let valueEnd = end;
   while (load<u8>(valueEnd - 1) === SPACE && valueEnd > valueStart) valueEnd--;
 
-  const entry = FIELDS + count * 12;
-  store<i32>(entry, name);
-  store<i32>(entry, (valueStart << 15) | (valueEnd - valueStart), 4);
-  store<i32>(entry, line, 8);
-  const outline = (length << 8) | load<u8>(line) | 0x20;
-  if (outline === LIKE_CONTENT_LENGTH || outline === LIKE_TRANSFER_ENCODING)
-    store<i32>(TABLE, 1, 12);
+  setEntry(SPANS + 2 * count, name);
+  setEntry(SPANS + 2 * count + 1, (valueStart << SPAN_BITS) | (valueEnd - valueStart));
+  const outline = (length << 8) | load<u8>(line) | LOWER_CASE;
+  if (outline === CONTENT_LENGTH_OUTLINE || outline === TRANSFER_ENCODING_OUTLINE) {
+    setEntry(MAY_FRAME, 1);
+  }
   return true;
 }
 
@@ -153,7 +141,7 @@ function addField(line: i32, end: i32, count: i32): bool {
 export function scan(length: i32, maxFields: i32, hasStartLine: i32): i32 {
   // Every search ends at these zeros, so none needs a bounds check or sees an earlier input.
   pad(length);
-  store<i32>(TABLE, 0, 12);
+  setEntry(MAY_FRAME, 0);
   let line = 0;
   let count = 0;
   // Line ends come from the bits of whole blocks, so finding one never waits for the one before.
@@ -168,8 +156,7 @@ export function scan(length: i32, maxFields: i32, hasStartLine: i32): i32 {
       }
       if (hasStartLine && line === 0) {
         if (end === 0) return stop(UNUSUAL, 0, 0);
-        store<i32>(TABLE, end, 8);
-        store<i32>(TABLE, methodLength(end), 16);
+        setEntry(START_LINE_LENGTH, end);
       } else if (end === line) {
         return stop(COMPLETE, end + 2, count);
       } else if (count < maxFields && inline.always(addField(line, end, count))) {

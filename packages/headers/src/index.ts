@@ -1,17 +1,17 @@
-export type { BodyLength } from './framing.js';
-export { type Header, HeadersParser } from './headers-parser.js';
+export { type Header, HeadersParser } from './fields/headers-parser.js';
+export {
+  type GenerateOptions,
+  MessageHeaders,
+  type MessageHeadersInit,
+} from './fields/message-headers.js';
+export type { ParserOptions } from './read/parse-context.js';
+export type { ParseResult } from './read/section-parser.js';
+export type { BodyLength } from './rules/framing.js';
 export {
   HttpError,
   type HttpErrorCode,
   type HttpErrorOptions,
   type Section,
-} from './http-error.js';
-export type { Limits } from './limits.js';
-export {
-  type GenerateOptions,
-  MessageHeaders,
-  type MessageHeadersInit,
-} from './message-headers.js';
-export type { ParserOptions } from './parse-context.js';
-export type { ParseResult } from './section-parser.js';
-export type { Tolerance } from './tolerances.js';
+} from './rules/http-error.js';
+export type { Limits } from './rules/limits.js';
+export type { Tolerance } from './rules/tolerances.js';

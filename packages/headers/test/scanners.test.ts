@@ -1,13 +1,14 @@
 import { bytesOf, textOf } from '@x/testing';
 import fc from 'fast-check';
 import { describe, expect, test, vi } from 'vitest';
-import { entryText } from '../src/field-list.js';
+import { entryText } from '../src/fields/field-list.js';
 import { HeadersParser } from '../src/index.js';
-import { scannerName } from '../src/internal.js';
 import { COMMON_NAMES } from '../src/scan/common-names.js';
 import { createFallbackScanner } from '../src/scan/fallback-scanner.js';
-import { COMPLETE, EXHAUSTED, METHOD_LENGTH, spanLength, UNUSUAL } from '../src/scan/scanner.js';
+import { COMPLETE, EXHAUSTED, SPANS, UNUSUAL } from '../src/scan/layout.js';
 import { createSimdScanner } from '../src/scan/simd-scanner.js';
+import { lineStart, spanLength } from '../src/scan/span.js';
+import { scannerName } from '../src/scanner.js';
 
 const scanners = [createSimdScanner(), createFallbackScanner()];
 
@@ -16,7 +17,8 @@ function scan(scanner, wire, { length = wire.length, maxFields = 100, hasStartLi
   const reason = scanner.scan(length, maxFields, hasStartLine);
   const [scanned, count, lineLength, mayFrame] = scanner.table;
   const fields = Array.from({ length: count }, (_, index) => {
-    const [nameSpan, valueSpan, line] = scanner.table.subarray(5 + 3 * index);
+    const [nameSpan, valueSpan] = scanner.table.subarray(SPANS + 2 * index);
+    const line = lineStart(nameSpan, valueSpan, wire);
     const name = entryText(nameSpan, wire);
     expect(wire.slice(line, line + spanLength(nameSpan) + 1)).toBe(`${name}:`);
     return [name, entryText(valueSpan, wire)];
@@ -33,7 +35,7 @@ test('this run uses the scanner that it is named for', ({ task }) => {
 test('the fallback is picked where WebAssembly cannot compile', async () => {
   vi.resetModules();
   vi.stubGlobal('WebAssembly', undefined);
-  const fresh = await import('../src/internal.js');
+  const fresh = await import('../src/scanner.js');
   const name = fresh.scannerName();
   vi.unstubAllGlobals();
   expect(name).toBe('fallback');
@@ -92,22 +94,6 @@ describe.each(scanners)('the $name scanner', (scanner) => {
       expect(fields.map(([name]) => name)).toEqual(names);
     }
   });
-});
-
-test('the kernel vouches for just the request lines that are valid and usual', () => {
-  const [simd] = scanners;
-  for (const sound of ['GET / HTTP/1.1', `M-X /${'a'.repeat(40)}?b HTTP/1.1`]) {
-    for (let at = 0; at <= sound.length; at++) {
-      for (const added of ['', ' ', '#', '/', '0', '(', '~']) {
-        for (const removed of [0, 1]) {
-          const line = sound.slice(0, at) + added + sound.slice(at + removed);
-          scan(simd, `${line}\r\n\r\n`, { hasStartLine: 1 });
-          const method = /^([\w#~-]+) \/[^ #]* HTTP\/1\.1$/.exec(line)?.[1] ?? '';
-          expect(simd.table[METHOD_LENGTH], line).toBe(method.length);
-        }
-      }
-    }
-  }
 });
 
 test('the two scanners agree', () => {

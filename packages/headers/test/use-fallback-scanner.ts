@@ -1,6 +1,6 @@
 // Set-up for the second run of the headers and message tests.
-import { useScanner as useInBuild } from '../dist/internal.js';
-import { useScanner } from '../src/internal.js';
+import { useScanner as useInBuild } from '../dist/scanner.js';
+import { useScanner } from '../src/scanner.js';
 
 useScanner('fallback');
 useInBuild('fallback');

@@ -1,13 +1,6 @@
 // Where a body ends: RFC 9112, section 6.3.
 import type { BodyLength } from '@x/headers';
-import {
-  type Framing,
-  type FramingField,
-  judgeBothFields,
-  type ParseContext,
-  readFraming,
-  requireChunked,
-} from '@x/headers/internal';
+import { type Framing, type FramingField, type ParseContext, readFraming } from '@x/headers/reader';
 import type { HttpVersion, RequestHead } from './events.js';
 
 const NONE = Object.freeze({ kind: 'none' });
@@ -19,11 +12,6 @@ export function switchesProtocol(statusCode: number, requestMethod: string): boo
   return (
     statusCode === 101 || (requestMethod === 'CONNECT' && statusCode >= 200 && statusCode < 300)
   );
-}
-
-/** Whether another response to the same request follows this one. */
-export function isInterim(statusCode: number): boolean {
-  return statusCode < 200 && statusCode !== 101;
 }
 
 /** Whether this response has no body, whatever its fields say. */
@@ -47,8 +35,8 @@ export function requestBodyLength(
   }
   if (framing.coding === undefined) return { kind: 'fixed', length: framing.length as number };
   refuseCodingBefore11(version, framing, context);
-  if (framing.length !== undefined) judgeBothFields(framing, false, context);
-  requireChunked(framing, context);
+  framing.judgeBothFields(false, context);
+  framing.requireChunked(context);
   return CHUNKED;
 }
 
@@ -72,7 +60,7 @@ export function responseBodyLength(
   const framing = readFraming(fields, context);
   if (framing.coding === undefined) return { kind: 'fixed', length: framing.length as number };
   refuseCodingBefore11(line.version, framing, context);
-  if (framing.length !== undefined) judgeBothFields(framing, true, context);
+  framing.judgeBothFields(true, context);
   return framing.coding === 'chunked' ? CHUNKED : CLOSE;
 }
 

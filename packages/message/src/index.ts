@@ -29,5 +29,7 @@ export {
 } from './parse/event-stream.js';
 export { RequestParser } from './parse/request-parser.js';
 export { ResponseParser, type ResponseParserOptions } from './parse/response-parser.js';
+export type { ByteSource } from './whole/byte-source.js';
 export { HttpRequest, type HttpRequestInit } from './whole/http-request.js';
 export { HttpResponse, type HttpResponseInit } from './whole/http-response.js';
+export { readRequests, readResponses } from './whole/read-messages.js';

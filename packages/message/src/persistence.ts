@@ -12,8 +12,3 @@ export function allowsKeepAlive(version: HttpVersion, headers: MessageHeaders): 
 export function expectsContinue(version: HttpVersion, headers: MessageHeaders): boolean {
   return version === '1.1' && headers.hasToken('expect', '100-continue');
 }
-
-/** Whether a request may be answered with 101 (RFC 9110, section 7.8). */
-export function offersUpgrade(version: HttpVersion, headers: MessageHeaders): boolean {
-  return version === '1.1' && headers.has('upgrade');
-}

@@ -1,5 +1,5 @@
 // Start lines are handled as bytes, one to a character. These turn such strings into text and back.
-import { decodeLatin1, encodeLatin1, toBytes } from '@x/headers/internal';
+import { decodeLatin1, encodeLatin1, toBytes } from '@x/headers/bytes';
 
 /** Matches a character outside ASCII. */
 export const NON_ASCII: RegExp = /[^\0-\x7f]/;

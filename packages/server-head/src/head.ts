@@ -1,11 +1,10 @@
 import type { MessageHeaders, ParserOptions, Tolerance } from '@x/headers';
-import { toBytes } from '@x/headers/internal';
+import { toBytes } from '@x/headers/bytes';
 import { type HttpVersion, type RequestHead, RequestParser } from '@x/message';
-import { allowsKeepAlive, expectsContinue } from '@x/message/internal';
-import { parseRequestTarget, type RequestTarget } from '@x/uri';
-import { parseHostPort } from '@x/uri/internal';
+import { allowsKeepAlive, expectsContinue } from '@x/message/rules';
+import { type HostPort, parseHostPort, parseRequestTarget, type RequestTarget } from '@x/uri';
 import { INTERPRETED, NOT_FORWARDED, withoutFields } from './hop-by-hop.js';
-import { type HostPort, hostOfTarget, hostsConflict, readHostField } from './host.js';
+import { hostOfTarget, hostsConflict, readHostField } from './host.js';
 import { readTarget } from './target.js';
 import { readWebSocketUpgrade, type WebSocketUpgrade } from './websocket-request.js';
 
@@ -29,17 +28,28 @@ export class Head {
   /** Only a target in origin form is left unread until it is asked for. */
   #target: RequestTarget | undefined;
 
-  private constructor(head: RequestHead, source: Uint8Array | undefined) {
+  static {
+    // Private state does not show in `console.log`. Node, Bun and Deno all look for this symbol.
+    Object.defineProperty(Head.prototype, Symbol.for('nodejs.util.inspect.custom'), {
+      value(this: Head): object {
+        const shown = { ...this, headers: this.allHeaders(), tolerated: this.tolerated };
+        return Object.defineProperty(shown, Symbol.toStringTag, { value: 'Head' });
+      },
+    });
+  }
+
+  /** `source` is the bytes that begin with the head, if they are known. */
+  private constructor(head: RequestHead, source: Uint8Array | undefined, size: number) {
     const { method, rawTarget } = head;
     this.method = method;
     this.rawTarget = rawTarget;
     this.version = head.version;
-    this.bytesConsumed = source === undefined ? 0 : source.length;
+    this.bytesConsumed = size;
     this.#head = head;
     if (rawTarget.charCodeAt(0) !== SLASH || method === 'CONNECT') {
-      this.#target = readTarget(method, rawTarget, source);
+      this.#target = readTarget(method, rawTarget, source?.subarray(0, size));
     }
-    this.#hostField = readHostField(head.headers, source);
+    this.#hostField = readHostField(head.headers, source, size);
   }
 
   /**
@@ -52,12 +62,12 @@ export class Head {
     parser.feed(bytes);
     const event = parser.next();
     if (event?.type !== 'head') return undefined;
-    return new Head(event.head, bytes.subarray(0, parser.offset));
+    return new Head(event.head, bytes, parser.offset);
   }
 
   /** A view on a head that a parser gave. Throws `HttpError`, with the offset 0. */
   static from(head: RequestHead): Head {
-    return new Head(head, undefined);
+    return new Head(head, undefined, 0);
   }
 
   /** The target, in the one of its four forms that suits the method. */

@@ -1,6 +1,5 @@
 // The fields that concern one connection only (RFC 9110, section 7.6.1).
 import type { MessageHeaders } from '@x/headers';
-import { headersInternals } from '@x/headers/internal';
 
 /** Fields that `Head` gives as members, and that the next hop needs written anew. */
 export const INTERPRETED: readonly string[] = [
@@ -24,5 +23,5 @@ export const NOT_FORWARDED: readonly string[] = [
 export function withoutFields(headers: MessageHeaders, names: readonly string[]): MessageHeaders {
   const dropped = new Set(names);
   for (const option of headers.tokens('connection')) dropped.add(option.toLowerCase());
-  return headersInternals.select(headers, (name) => !dropped.has(name.toLowerCase()));
+  return headers.filter((name) => !dropped.has(name.toLowerCase()));
 }

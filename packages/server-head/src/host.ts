@@ -1,17 +1,21 @@
 import { HttpError, type MessageHeaders } from '@x/headers';
-import { equalsIgnoringCase, quote } from '@x/headers/internal';
-import type { RequestTarget } from '@x/uri';
-import { isHostPort, type parseHostPort } from '@x/uri/internal';
+import { quote } from '@x/headers/errors';
+import { type HostPort, parseHostPort, type RequestTarget } from '@x/uri';
 import { hostOffset } from './offsets.js';
 
-/** A host and its port, read. */
-export type HostPort = NonNullable<ReturnType<typeof parseHostPort>>;
+/** A plain name or IPv4 address, and any port below 60000. Whatever it matches is sound. */
+const USUAL_HOST = /^[\w.-]+(?::[1-5]?\d{1,4})?$/;
 
 /** The Host field's value. Throws for two or a bad one (RFC 9112, section 3.2). */
-export function readHostField(headers: MessageHeaders, source?: Uint8Array): string | undefined {
+export function readHostField(
+  headers: MessageHeaders,
+  bytes: Uint8Array | undefined,
+  size: number,
+): string | undefined {
   // Repeats are joined with a space, which no host holds, so one test finds both faults.
   const value = headers.get('host');
-  if (value === undefined || isHostPort(value)) return value;
+  if (value === undefined || USUAL_HOST.test(value) || parseHostPort(value)) return value;
+  const source = bytes?.subarray(0, size);
   if (headers.getAll('host').length > 1) {
     const offset = hostOffset(source, 1);
     throw new HttpError('DuplicateHost', 'There is more than one Host field', { offset });
@@ -30,7 +34,7 @@ export function hostOfTarget(target: RequestTarget | undefined): string | undefi
 /** Whether a target and a Host field name different hosts or ports. */
 export function hostsConflict(target: RequestTarget, field: HostPort): boolean {
   if (!('host' in target) || target.host === '') return false;
-  if (!equalsIgnoringCase(target.host, field.host)) return true;
+  if (target.host.toLowerCase() !== field.host.toLowerCase()) return true;
   if (target.form === 'authority') {
     // CONNECT has no scheme, and clients leave either default port out of Host.
     if (field.port === undefined) return target.port !== 80 && target.port !== 443;

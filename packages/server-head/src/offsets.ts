@@ -1,5 +1,5 @@
 // A parsed head keeps no positions. Only errors need them, so they are looked up after the fact.
-import { decodeLatin1 } from '@x/headers/internal';
+import { decodeLatin1 } from '@x/headers/bytes';
 
 /** Where the target starts in the bytes of a well-formed head; 0 if the bytes are not known. */
 export function targetOffset(source: Uint8Array | undefined): number {

@@ -1,7 +1,8 @@
 // The client's opening handshake: RFC 6455, section 4.2.1.
 import { sha1 } from '@noble/hashes/legacy.js';
 import { HttpError } from '@x/headers';
-import { decodeLatin1, encodeLatin1, isToken, QUOTED_STRING, TOKEN } from '@x/headers/internal';
+import { decodeLatin1, encodeLatin1 } from '@x/headers/bytes';
+import { isToken, QUOTED_STRING, TOKEN } from '@x/headers/syntax';
 import type { RequestHead } from '@x/message';
 
 /** A sound request to open a WebSocket. */

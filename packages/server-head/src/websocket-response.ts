@@ -1,6 +1,7 @@
 // The server's opening handshake: RFC 6455, section 4.2.2.
 import { HttpError, MessageHeaders, type MessageHeadersInit } from '@x/headers';
-import { headersInternals, quote } from '@x/headers/internal';
+import { quote } from '@x/headers/errors';
+import { warnOfUnknownOptions } from '@x/headers/options';
 import { HttpResponse } from '@x/message';
 import { extensionName, type WebSocketUpgrade } from './websocket-request.js';
 
@@ -27,8 +28,10 @@ const HANDSHAKE_FIELD = /^(?:upgrade|connection|sec-websocket-(?:accept|protocol
 /** Makes the 101 response to a handshake. Throws `HttpError` for a choice that cannot be sent. */
 export function acceptWebSocket(
   upgrade: WebSocketUpgrade,
-  { protocol, extensions = [], headers: extra }: AcceptWebSocketOptions = {},
+  options: AcceptWebSocketOptions = {},
 ): WebSocketResponse {
+  warnOfUnknownOptions('acceptWebSocket', options, ['protocol', 'extensions', 'headers']);
+  const { protocol, extensions = [], headers: extra } = options;
   if (typeof upgrade?.accept !== 'string') {
     throw new TypeError('Expected the handshake that head.websocketUpgrade() gives');
   }
@@ -68,8 +71,8 @@ export function acceptWebSocket(
 
 /** RFC 9110, section 8.6, and RFC 9112, section 6.1. */
 function refuseFraming(headers: MessageHeaders): void {
-  const field = headersInternals.framingFields(headers)?.[0];
-  if (field !== undefined) throw badChoice(`A 101 response cannot have ${quote(field.name)}`);
+  const name = ['Content-Length', 'Transfer-Encoding'].find((each) => headers.has(each));
+  if (name !== undefined) throw badChoice(`A 101 response cannot have ${quote(name)}`);
 }
 
 /** The fault is the server's own, hence the status. */

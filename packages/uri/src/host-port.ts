@@ -3,12 +3,13 @@ import { isHost } from './grammar.js';
 /** The highest TCP port. */
 export const MAX_PORT = 65535;
 
-/** A pattern for a plain name or IPv4 address. */
-export const USUAL_NAME = '[\\w.-]+';
-/** A pattern for a colon and a port below 60000. */
-export const USUAL_PORT = ':[1-5]?\\d{1,4}';
+/** A host as it is written in a URI, and its port. */
+export interface HostPort {
+  /** An IP literal keeps its brackets. */
+  readonly host: string;
+  readonly port: number | undefined;
+}
 
-const USUAL = new RegExp(`^${USUAL_NAME}(?:${USUAL_PORT})?$`);
 const COLON = 0x3a;
 const ZERO = 0x30;
 const NINE = 0x39;
@@ -17,9 +18,7 @@ const NINE = 0x39;
  * Reads a Host field value, or gives `undefined` for a bad one. The empty value is good, and has
  * the host `''` (RFC 9112 section 3.2); a port with no host is not.
  */
-export function parseHostPort(
-  text: string,
-): { host: string; port: number | undefined } | undefined {
+export function parseHostPort(text: string): HostPort | undefined {
   let colon = text.length - 1;
   while (colon > 0 && isDigit(text.charCodeAt(colon))) colon--;
   if (colon <= 0 || text.charCodeAt(colon) !== COLON) {
@@ -34,9 +33,14 @@ export function parseHostPort(
   return { host, port: colon === text.length - 1 ? undefined : port };
 }
 
-/** Whether `parseHostPort` would accept the text. */
-export function isHostPort(text: string): boolean {
-  return USUAL.test(text) || parseHostPort(text) !== undefined;
+/** A host as a URI or a Host field has it: an IPv6 address is in brackets. */
+export function bracketHost(host: string): string {
+  return host.includes(':') && !host.startsWith('[') ? `[${host}]` : host;
+}
+
+/** A host as sockets take it: an IPv6 address has no brackets. */
+export function unbracketHost(host: string): string {
+  return host.startsWith('[') && host.endsWith(']') ? host.slice(1, -1) : host;
 }
 
 function isDigit(code: number): boolean {

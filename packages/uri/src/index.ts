@@ -1,3 +1,4 @@
+export { bracketHost, type HostPort, parseHostPort, unbracketHost } from './host-port.js';
 export { parseIpAddress } from './ip-address.js';
 export {
   percentDecode,
@@ -5,6 +6,6 @@ export {
   percentEncode,
   type UriComponent,
 } from './percent-encoding.js';
-export { parseRequestTarget, type RequestTarget } from './request-target.js';
+export { parseRequestTarget, type RequestTarget, targetToUri } from './request-target.js';
 export { Uri, type UriParts } from './uri.js';
 export { UriError, type UriErrorCode } from './uri-error.js';

@@ -1,5 +1,5 @@
 import { type Components, findError, join, split } from './grammar.js';
-import { MAX_PORT, USUAL_NAME, USUAL_PORT } from './host-port.js';
+import { MAX_PORT } from './host-port.js';
 import { Uri } from './uri.js';
 import { UriError } from './uri-error.js';
 
@@ -19,12 +19,6 @@ export type RequestTarget =
   | { readonly form: 'authority'; readonly host: string; readonly port: number }
   | { readonly form: 'asterisk' };
 
-const PATH = '/[!"$-~]*';
-
-/** A pattern for the usual targets in origin, absolute and authority form. All it matches is good. */
-export const USUAL_TARGET: string = `${PATH}|https?://${USUAL_NAME}(?:${USUAL_PORT})?${PATH}|${USUAL_NAME}${USUAL_PORT}`;
-
-const USUAL = new RegExp(`^(?:${USUAL_TARGET})$`);
 const AUTHORITY_FORM = /^(\[[^\]]*\]|[^:/]*):(\d+)$/;
 // Browsers leave much unescaped, so only controls, space, `#` and lone surrogates are refused.
 const BAD_IN_PATH_OR_QUERY = /[\0- #\x7f\ud800-\udfff]/u;
@@ -32,7 +26,7 @@ const BAD_IN_PATH_OR_QUERY = /[\0- #\x7f\ud800-\udfff]/u;
 /** Reads the target of a request line. Throws `UriError`. */
 export function parseRequestTarget(text: string): RequestTarget {
   if (text[0] === '/') {
-    checkRequestTarget(text);
+    checkPathAndQuery(text, 0);
     const mark = text.indexOf('?');
     return mark < 0
       ? { form: 'origin', path: text, query: undefined }
@@ -46,14 +40,7 @@ export function parseRequestTarget(text: string): RequestTarget {
   return { form: 'absolute', scheme, host, port, path, query, uri: Uri.unchecked(parts, text) };
 }
 
-/** Throws exactly when `parseRequestTarget` does. Allocates nothing for a good origin form. */
-export function checkRequestTarget(text: string): void {
-  if (USUAL.test(text) || text === '*') return;
-  if (text[0] === '/') checkPathAndQuery(text, 0);
-  else readWithHost(text);
-}
-
-/** A target of any form, or the empty string, as a `Uri` whose `toString()` is the text. */
+/** A target of any form, or the empty string, as a `Uri` whose `toString()` is the text. Throws `UriError`. */
 export function targetToUri(text: string): Uri {
   if (text === '' || text === '*') return Uri.unchecked({ path: text }, text);
   const target = parseRequestTarget(text);

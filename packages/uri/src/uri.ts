@@ -143,7 +143,7 @@ export class Uri {
     const mine = this.normalize();
     const theirs = toUri(other).normalize();
     // The request target `//a/b` is a path, and so differs from the reference with the same text.
-    return mine.#text === theirs.#text && mine.host === theirs.host;
+    return mine.#text === theirs.toString() && mine.host === theirs.host;
   }
 
   /** A copy with some parts changed. Throws `UriError` for a part that is bad or out of place. */
@@ -197,8 +197,11 @@ export class Uri {
   }
 }
 
+/** A `Uri` is known by its shape, since it may come from another copy of this package. */
 function toUri(value: Uri | string): Uri {
-  return value instanceof Uri ? value : Uri.parse(value);
+  return typeof (value as Uri | undefined)?.resolve === 'function'
+    ? (value as Uri)
+    : Uri.parse(value as string);
 }
 
 function pathOffset({ scheme, userinfo, host, port }: Components): number {

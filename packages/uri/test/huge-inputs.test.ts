@@ -1,6 +1,5 @@
 import { expect, test } from 'vitest';
-import { parseRequestTarget, percentDecode, Uri } from '../src/index.js';
-import { parseHostPort } from '../src/internal.js';
+import { parseHostPort, parseRequestTarget, percentDecode, Uri } from '../src/index.js';
 import { outcome } from './outcome.js';
 
 // Quadratic work on a megabyte would take hours, and a deep stack would throw RangeError.

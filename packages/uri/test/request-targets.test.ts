@@ -1,7 +1,13 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { parseRequestTarget, Uri } from '../src/index.js';
-import { checkRequestTarget, parseHostPort, targetToUri } from '../src/internal.js';
+import {
+  bracketHost,
+  parseHostPort,
+  parseRequestTarget,
+  targetToUri,
+  Uri,
+  unbracketHost,
+} from '../src/index.js';
 import { nearUri, runs } from './arbitraries.js';
 import { outcome } from './outcome.js';
 
@@ -39,15 +45,14 @@ test.each([
   [':1', 'InvalidHost@0'],
 ])('refuses %j with %s', (text, expected) => {
   expect(outcome(() => parseRequestTarget(text))).toBe(expected);
-  expect(outcome(() => checkRequestTarget(text))).toBe(expected);
 });
 
-test('checking agrees with parsing, and a good target survives a round trip', () => {
+test('targetToUri agrees with parsing, and a good target survives a round trip', () => {
   fc.assert(
     fc.property(fc.constantFrom('', '/', 'http://a'), nearUri, (prefix, rest) => {
       const text = prefix + rest;
       const result = outcome(() => parseRequestTarget(text));
-      expect(outcome(() => checkRequestTarget(text))).toBe(result);
+      expect(outcome(() => targetToUri(text))).toBe(text === '' ? 'ok' : result);
       if (result === 'ok') expect(`${targetToUri(text)}`).toBe(text);
     }),
     runs,
@@ -81,3 +86,12 @@ test.each([':', ':80', 'a:65536', 'a:-1', 'a:1:2', '::1', '[::1', 'u@a', 'a/', '
   'refuses the Host value %j',
   (text) => expect(parseHostPort(text)).toBeUndefined(),
 );
+
+test.each([
+  ['::1', '[::1]'],
+  ['127.0.0.1', '127.0.0.1'],
+  ['example.com', 'example.com'],
+])('%s is %s in a URI, and either form may be given', (bare, written) => {
+  expect([bare, written].map(bracketHost)).toEqual([written, written]);
+  expect([bare, written].map(unbracketHost)).toEqual([bare, bare]);
+});

@@ -1,4 +1,4 @@
-import { toPiece } from '../body-writer.js';
+import { toPiece } from '@x/message/writer';
 
 /** A body to send: whole, or as pieces. Strings are sent as UTF-8. */
 export type OutgoingBody =

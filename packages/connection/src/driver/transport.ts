@@ -1,4 +1,4 @@
-import type { Sink } from '../events.js';
+import type { Sink } from '@x/message/writer';
 
 /** Hears what happens on a transport. No call comes during a call to the transport. */
 export interface TransportListener {

@@ -1,24 +1,23 @@
-import { COLON, SPACE, TOKEN_BYTES } from '../syntax.js';
+import { COLON, SPACE, TOKEN_BYTES } from '../text/syntax.js';
+import { type Scanner, TABLE_SIZE } from './contract.js';
 import {
   COMPLETE,
+  CONTENT_LENGTH_OUTLINE,
   EXHAUSTED,
   FIELD_COUNT,
-  FIELD_SIZE,
-  FIELDS,
   MAX_WINDOW,
   MAY_FRAME,
   PADDING,
   SCANNED,
-  type Scanner,
+  SPAN_BITS,
+  SPANS,
   START_LINE_LENGTH,
-  TABLE_SIZE,
+  TRANSFER_ENCODING_OUTLINE,
   UNUSUAL,
-} from './scanner.js';
+} from './layout.js';
 
 const CRLF = 0x0a0d;
-/** A name's length and its first letter. */
-const LIKE_CONTENT_LENGTH = (14 << 8) | 0x63;
-const LIKE_TRANSFER_ENCODING = (17 << 8) | 0x74;
+const LOWER_CASE = 0x20;
 
 /** Sets the top bit of the first byte that is not printable ASCII, and maybe of later ones. */
 function nonPrintable(word: number): number {
@@ -82,13 +81,13 @@ export function createFallbackScanner(): Scanner {
       let valueEnd = end;
       while (valueEnd > valueStart && window[valueEnd - 1] === SPACE) valueEnd--;
 
-      const entry = FIELDS + count * FIELD_SIZE;
-      table[entry] = (line << 15) | (colon - line);
-      table[entry + 1] = (valueStart << 15) | (valueEnd - valueStart);
-      table[entry + 2] = line;
-      const outline = ((colon - line) << 8) | window[line] | 0x20;
-      if (outline === LIKE_CONTENT_LENGTH || outline === LIKE_TRANSFER_ENCODING)
+      const entry = SPANS + 2 * count;
+      table[entry] = (line << SPAN_BITS) | (colon - line);
+      table[entry + 1] = (valueStart << SPAN_BITS) | (valueEnd - valueStart);
+      const outline = ((colon - line) << 8) | window[line] | LOWER_CASE;
+      if (outline === CONTENT_LENGTH_OUTLINE || outline === TRANSFER_ENCODING_OUTLINE) {
         table[MAY_FRAME] = 1;
+      }
       count++;
       line = end + 2;
     }

@@ -1,7 +1,8 @@
-import { encodeLatin1, writeLatin1 } from '../latin1.js';
+import { encodeLatin1, encodeLatin1Into } from '../text/latin1.js';
 import { COMMON_NAMES } from './common-names.js';
+import { type Scanner, TABLE_SIZE } from './contract.js';
 import { KERNEL } from './kernel.generated.js';
-import { MAX_WINDOW, PADDING, type Scanner, TABLE_SIZE } from './scanner.js';
+import { MAX_WINDOW, PADDING } from './layout.js';
 
 interface Kernel {
   readonly memory: WebAssembly.Memory;
@@ -17,7 +18,7 @@ export function createSimdScanner(): Scanner {
   const window = new Uint8Array(kernel.memory.buffer, 0, MAX_WINDOW + PADDING);
   const table = new Int32Array(kernel.memory.buffer, kernel.tableAddress(), TABLE_SIZE);
   for (let id = 1; id < COMMON_NAMES.length; id++) {
-    kernel.learn(id, writeLatin1(COMMON_NAMES[id], window, 0));
+    kernel.learn(id, encodeLatin1Into(COMMON_NAMES[id], window, 0));
   }
   return { name: 'simd', window, table, scan: kernel.scan };
 }

@@ -1,5 +1,7 @@
 import { HttpError, type MessageHeaders } from '@x/headers';
-import { checkLimit, concatBytes, MAX_HELD_SIZE, quote } from '@x/headers/internal';
+import { concatBytes } from '@x/headers/bytes';
+import { quote } from '@x/headers/errors';
+import { checkLimit, MAX_HELD_SIZE } from '@x/headers/options';
 import { type ContentDecoder, decodeThrough } from './decode-through.js';
 import { hasZlibHeader } from './zlib-header.js';
 

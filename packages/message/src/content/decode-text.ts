@@ -1,5 +1,6 @@
 import { HttpError, type MessageHeaders } from '@x/headers';
-import { QUOTED_STRING, quote, TOKEN } from '@x/headers/internal';
+import { quote } from '@x/headers/errors';
+import { QUOTED_STRING, TOKEN } from '@x/headers/syntax';
 
 /** How a body is read as text. */
 export interface DecodeTextOptions {

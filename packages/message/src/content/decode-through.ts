@@ -1,5 +1,6 @@
 import { HttpError } from '@x/headers';
-import { concatBytes, NO_BYTES, quote } from '@x/headers/internal';
+import { concatBytes } from '@x/headers/bytes';
+import { quote } from '@x/headers/errors';
 
 /**
  * Makes a stream that undoes one coding, such as a `DecompressionStream`. It is shown the first
@@ -18,7 +19,7 @@ const FIRST_BYTES = 2;
 async function* shortPieces(
   source: AsyncIterator<Uint8Array>,
 ): AsyncGenerator<Uint8Array<ArrayBuffer>, undefined> {
-  let held: Uint8Array<ArrayBuffer> | undefined = NO_BYTES;
+  let held: Uint8Array<ArrayBuffer> | undefined = new Uint8Array(0);
   for (let next = await source.next(); !next.done; next = await source.next()) {
     let piece = next.value;
     if (held !== undefined) {

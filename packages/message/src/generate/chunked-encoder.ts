@@ -4,7 +4,9 @@ import {
   MessageHeaders,
   type MessageHeadersInit,
 } from '@x/headers';
-import { concatBytes, encodeLatin1, headersInternals, toBytes } from '@x/headers/internal';
+import { encodeLatin1, toBytes } from '@x/headers/bytes';
+import { framingFieldsOf } from './declared-length.js';
+import { toArray } from './output.js';
 
 /** The error for trailers after a body that is not chunked. */
 export function unexpectedTrailers(): HttpError {
@@ -18,27 +20,27 @@ export function writeChunkSize(size: number): string {
 }
 
 /** The last chunk and the trailer section, one character to one byte. */
-export function writeLastChunk(trailers?: MessageHeadersInit, lineLimit?: number): string {
+export function writeLastChunk(trailers?: MessageHeadersInit, options?: GenerateOptions): string {
   if (trailers === undefined) return '0\r\n\r\n';
-  const fields = new MessageHeaders(trailers);
-  if (headersInternals.framingFields(fields) !== undefined) {
+  const fields = MessageHeaders.from(trailers);
+  if (framingFieldsOf(fields) !== undefined) {
     const message = 'Content-Length and Transfer-Encoding cannot be trailers';
     throw new HttpError('InvalidHeaderName', message, { section: 'trailers' });
   }
-  return `0\r\n${headersInternals.serialize(fields, lineLimit)}\r\n`;
+  return `0\r\n${fields.serialize(options)}\r\n`;
 }
 
 /** Frames data as one chunk; a string is sent as UTF-8. No data gives no bytes, and ends nothing. */
 export function encodeChunk(data: Uint8Array | string): Uint8Array<ArrayBuffer> {
   const bytes = toBytes(data);
   if (bytes.length === 0) return new Uint8Array(0);
-  return concatBytes([encodeLatin1(writeChunkSize(bytes.length)), bytes, encodeLatin1('\r\n')]);
+  return toArray({ before: writeChunkSize(bytes.length), data: bytes, after: '\r\n' });
 }
 
 /** Ends a chunked body, with any trailer fields. */
 export function encodeLastChunk(
   trailers?: MessageHeadersInit,
-  options: GenerateOptions = {},
+  options?: GenerateOptions,
 ): Uint8Array<ArrayBuffer> {
-  return encodeLatin1(writeLastChunk(trailers, options.lineLimit));
+  return encodeLatin1(writeLastChunk(trailers, options));
 }

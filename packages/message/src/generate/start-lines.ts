@@ -1,9 +1,10 @@
 // Start lines on their way out: checked, and given as bytes, one to a character, with their CRLF.
 import { HttpError, type HttpErrorCode } from '@x/headers';
-import { isToken, quote, tokenEnd } from '@x/headers/internal';
+import { quote } from '@x/headers/reader';
 import type { HttpVersion } from '../events.js';
-import { checkTarget } from '../parse/request-line.js';
+import { checkTarget, methodLength } from '../parse/request-line.js';
 import { toUtf8 } from '../utf8.js';
+import { defaultReasonPhrase } from './reason-phrases.js';
 
 /** A control character other than tab, or half of a surrogate pair. */
 const NOT_REASON_TEXT = /[\0-\x08\n-\x1f\x7f\ud800-\udfff]/u;
@@ -21,9 +22,9 @@ export function checkMethod(method: string): void {
   if (typeof method !== 'string' || method === '') {
     throw invalid('InvalidMethod', 'The method must be a string that is not empty');
   }
-  if (!isToken(method)) {
-    throw invalid('InvalidMethod', `A method cannot hold ${quote(method[tokenEnd(method, 0)])}`);
-  }
+  if (method === 'GET' || method === 'POST') return;
+  const bad = method[methodLength(method)];
+  if (bad !== undefined) throw invalid('InvalidMethod', `A method cannot hold ${quote(bad)}`);
 }
 
 /** Writes a request line. */
@@ -37,8 +38,31 @@ export function writeRequestLine(method: string, target: string, version: HttpVe
   return `${method} ${toUtf8(target)} HTTP/${version}\r\n`;
 }
 
-/** Writes a status line. */
-export function writeStatusLine(version: HttpVersion, statusCode: number, reason: string): string {
+/** The HTTP/1.1 lines with the usual reason that have been written, of which there can be 900. */
+const usualLines = new Map<number, string>();
+
+/** Writes a status line. With no reason, it has the usual one for the status. */
+export function writeStatusLine(
+  version: HttpVersion,
+  statusCode: number,
+  reason: string | undefined,
+): string {
+  if (version !== '1.1' || reason !== undefined) {
+    return composeStatusLine(
+      version,
+      statusCode,
+      reason === undefined ? defaultReasonPhrase(statusCode) : reason,
+    );
+  }
+  let line = usualLines.get(statusCode);
+  if (line === undefined) {
+    line = composeStatusLine(version, statusCode, defaultReasonPhrase(statusCode));
+    usualLines.set(statusCode, line);
+  }
+  return line;
+}
+
+function composeStatusLine(version: HttpVersion, statusCode: number, reason: string): string {
   checkVersion(version, 'StatusLineProtocol');
   if (!Number.isInteger(statusCode) || statusCode < 100 || statusCode > 999) {
     throw invalid(

@@ -1,12 +1,5 @@
 // chunk-size [ chunk-ext ] CRLF (RFC 9112, section 7.1)
-import {
-  type Line,
-  type ParseContext,
-  QUOTED_STRING,
-  quote,
-  skipBlanks,
-  TOKEN,
-} from '@x/headers/internal';
+import { type Line, type ParseContext, QUOTED_STRING, quote, TOKEN } from '@x/headers/reader';
 import { fromUtf8, NON_ASCII } from '../utf8.js';
 
 /** What a chunk size line says. */
@@ -32,7 +25,7 @@ export function parseChunkSizeLine(line: Line, context: ParseContext): ChunkSize
   }
 
   const digitsEnd = text.search(/[^0-9a-f]|$/i);
-  const sizeEnd = skipBlanks(text, digitsEnd);
+  const sizeEnd = digitsEnd + text.slice(digitsEnd).search(/[^ \t]|$/);
   const hasExtensions = text[sizeEnd] === ';';
   if (digitsEnd === 0 || (sizeEnd < text.length && !hasExtensions)) {
     const found = text === '' ? 'an empty line' : quote(text[digitsEnd]);

@@ -1,4 +1,5 @@
-import { CR, LF, type ParseContext, type ReceiveBuffer } from '@x/headers/internal';
+import type { ParseContext, ReceiveBuffer } from '@x/headers/reader';
+import { CR, LF } from './ascii.js';
 import { parseChunkSizeLine } from './chunk-size-line.js';
 
 /** Seven hexadecimal digits still make a small integer. */

@@ -15,7 +15,7 @@ export function createRequestStream(
   options?: ParserOptions,
 ): TransformStream<Uint8Array, ParserEvent<RequestHead>> {
   const parser = new RequestParser(options);
-  return createStream(parser, () => parser.next());
+  return createStream(parser, () => owned(parser.next()));
 }
 
 /** A `TransformStream` from bytes to the events of responses. */
@@ -26,8 +26,13 @@ export function createResponseStream(
   return createStream<ParserEvent<ResponseHead> | TunnelEvent>(parser, () =>
     parser.hasSwitched && parser.unreadLength > 0
       ? { type: 'tunnel', data: parser.takeUnread() }
-      : parser.next(),
+      : owned(parser.next()),
   );
+}
+
+/** What a stream hands out can be transferred, so it cannot be a view of what is still to be read. */
+function owned<Head>(event: ParserEvent<Head> | undefined): ParserEvent<Head> | undefined {
+  return event?.type === 'data' ? { type: 'data', data: event.data.slice() } : event;
 }
 
 /**

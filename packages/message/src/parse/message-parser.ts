@@ -6,12 +6,11 @@
 import { type HttpError, MessageHeaders } from '@x/headers';
 import {
   FieldReader,
+  type FieldSection,
   type FramingField,
-  headersInternals,
   type ParseContext,
   ReceiveBuffer,
-  takePlainHead,
-} from '@x/headers/internal';
+} from '@x/headers/reader';
 import type { MessageHead, ParserEvent } from '../events.js';
 import { ChunkedDecoder } from './chunked-decoder.js';
 import { type StartLineKind, takeStartLine } from './start-line.js';
@@ -28,9 +27,7 @@ const SWITCHED = 7;
 /** What differs between reading requests and reading responses. */
 export interface Role<Line, Head> {
   readonly kind: StartLineKind;
-  /** Reads the first `length` characters of a text, if they are printable and of the usual shape. */
-  readUsualLine(text: string, length: number, methodLength: number): Line | undefined;
-  /** Reads any line, given as bytes, that is at `offset` in the input. */
+  /** Reads a line, given as bytes, that is at `offset` in the input. */
   parseStartLine(text: string, offset: number, context: ParseContext): Line;
   createHead(
     line: Line,
@@ -47,12 +44,12 @@ export class MessageParser<Head extends MessageHead> {
   readonly #role: Role<unknown, Head>;
   readonly #context: ParseContext;
   readonly #input = new ReceiveBuffer();
+  readonly #fields: FieldReader;
   #state: number = START_LINE;
   #isFinished = false;
   #failure: unknown;
   #messageOffset = 0;
   #line: unknown;
-  #fields: FieldReader | undefined;
   #chunks: ChunkedDecoder | undefined;
   /** Bytes of a fixed-length body that are still to come. */
   #remaining = 0;
@@ -62,6 +59,7 @@ export class MessageParser<Head extends MessageHead> {
   constructor(role: Role<unknown, Head>, context: ParseContext) {
     this.#role = role;
     this.#context = context;
+    this.#fields = new FieldReader(this.#input, context);
     this.#beginMessage();
   }
 
@@ -122,7 +120,7 @@ export class MessageParser<Head extends MessageHead> {
     const input = this.#input;
     switch (this.#state) {
       case START_LINE:
-        return input.start < input.end ? this.#readHead() : undefined;
+        return input.start < input.end ? this.#readStartLine() : undefined;
       case HEADERS:
         return this.#readHeaders();
       case BODY:
@@ -151,50 +149,34 @@ export class MessageParser<Head extends MessageHead> {
     }
   }
 
-  #readHead(): ParserEvent<Head> | undefined {
-    const input = this.#input;
+  #readStartLine(): ParserEvent<Head> | undefined {
     const context = this.#context;
-    const { offset } = input;
+    const { offset } = this.#input;
     const endOffset = this.#messageOffset + context.limits.maxStartLineSize;
-    const plain = takePlainHead(input, context.limits, endOffset - offset);
-    if (plain === undefined) return this.#readStartLine(endOffset);
-    const { text, startLineLength } = plain;
-    const line =
-      this.#role.readUsualLine(text, startLineLength, plain.methodLength) ??
-      this.#role.parseStartLine(text.slice(0, startLineLength), offset, context);
-    return this.#beginBody(line, plain.headers, plain.framingFields);
-  }
-
-  #readStartLine(endOffset: number): ParserEvent<Head> | undefined {
-    const context = this.#context;
-    const line = takeStartLine(this.#input, endOffset, this.#role.kind, context);
-    if (line === undefined) return undefined;
-    this.#line = this.#role.parseStartLine(line.text, line.offset, context);
-    if (line.hasBareLf) context.tolerateBareLf(line.offset + line.text.length);
-    this.#fields = new FieldReader(this.#input, context);
+    const plain = this.#fields.takePlainStartLine(endOffset - offset);
+    if (plain !== undefined) {
+      this.#line = this.#role.parseStartLine(plain, offset, context);
+    } else {
+      const line = takeStartLine(this.#input, endOffset, this.#role.kind, context);
+      if (line === undefined) return undefined;
+      this.#line = this.#role.parseStartLine(line.text, line.offset, context);
+      if (line.hasBareLf) context.tolerateBareLf(line.offset + line.text.length);
+    }
     this.#state = HEADERS;
     context.section = 'headers';
     return this.#readHeaders();
   }
 
   #readHeaders(): ParserEvent<Head> | undefined {
-    const fields = this.#fields as FieldReader;
-    if (!fields.read()) return undefined;
-    const line = this.#line;
-    this.#fields = undefined;
-    this.#line = undefined;
-    const headers = headersInternals.adopt(fields.list, fields.text);
-    return this.#beginBody(line, headers, fields.framingFields);
+    const section = this.#fields.read();
+    return section === undefined ? undefined : this.#beginBody(section);
   }
 
-  #beginBody(
-    line: unknown,
-    headers: MessageHeaders,
-    framingFields: FramingField[] | undefined,
-  ): ParserEvent<Head> {
+  #beginBody(section: FieldSection): ParserEvent<Head> {
     const context = this.#context;
-    context.section = 'headers';
-    const head = this.#role.createHead(line, headers, framingFields, context);
+    const headers = new MessageHeaders(section);
+    const head = this.#role.createHead(this.#line, headers, section.framingFields, context);
+    this.#line = undefined;
     this.#willSwitch = this.#role.switchesProtocol(head);
     context.section = 'body';
 
@@ -227,17 +209,14 @@ export class MessageParser<Head extends MessageHead> {
     if (data !== undefined) return { type: 'data', data };
     if (!chunks.isDone) return undefined;
     this.#chunks = undefined;
-    this.#fields = new FieldReader(this.#input, this.#context);
     this.#state = TRAILERS;
     this.#context.section = 'trailers';
     return this.#readTrailers();
   }
 
   #readTrailers(): ParserEvent<Head> | undefined {
-    const fields = this.#fields as FieldReader;
-    if (!fields.read()) return undefined;
-    this.#fields = undefined;
-    return this.#endMessage(headersInternals.adopt(fields.list, fields.text));
+    const section = this.#fields.read();
+    return section === undefined ? undefined : this.#endMessage(new MessageHeaders(section));
   }
 
   #endMessage(trailers: MessageHeaders): ParserEvent<Head> {

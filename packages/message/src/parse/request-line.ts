@@ -1,10 +1,10 @@
 // request-line = method SP request-target SP HTTP-version (RFC 9112, section 3)
 import { HttpError } from '@x/headers';
-import { type ParseContext, quote, SPACE, tokenEnd } from '@x/headers/internal';
-import { UriError } from '@x/uri';
-import { checkRequestTarget, USUAL_TARGET } from '@x/uri/internal';
+import { type ParseContext, quote, TOKEN } from '@x/headers/reader';
+import { parseRequestTarget, UriError } from '@x/uri';
 import type { HttpVersion } from '../events.js';
 import { fromUtf8, NON_ASCII, toUtf8 } from '../utf8.js';
+import { SPACE } from './ascii.js';
 import { parseVersion, type StartLineKind, skipExtraSpaces } from './start-line.js';
 
 /** The parts of a request line. */
@@ -23,26 +23,28 @@ export const REQUEST_LINE: StartLineKind = {
   spacedOut: /^ *[^ ]+ +[^ ]+ +HTTP\/1\.\d *$/,
 };
 
-const USUAL_LINE = new RegExp(`^[A-Z]+ (?:${USUAL_TARGET}) HTTP/1\\.1\\r`);
+// The usual targets in origin, absolute and authority form. Whatever these match is sound.
+const PATH = '/[!"$-~]*';
+const HOST = '[\\w.-]+';
+const PORT = ':[1-5]?\\d{1,4}';
+const TARGET = `(?:${PATH}|https?://${HOST}(?:${PORT})?${PATH}|${HOST}${PORT})`;
+const USUAL_TARGET = new RegExp(`^${TARGET}$`);
+const USUAL_LINE = new RegExp(`^[A-Z]+ ${TARGET} HTTP/1\\.1$`);
 const USUAL_ENDING = ' HTTP/1.1';
-
-/**
- * Reads nearly every real request line with one test, or with none if the scanner has vouched for
- * it by giving `methodLength`. The rest go to `parseRequestLine`.
- */
-export function readUsualRequestLine(
-  text: string,
-  length: number,
-  methodLength: number,
-): RequestLine | undefined {
-  if (methodLength === 0 && !USUAL_LINE.test(text)) return undefined;
-  const methodEnd = methodLength || text.indexOf(' ');
-  const rawTarget = text.slice(methodEnd + 1, length - USUAL_ENDING.length);
-  return { method: text.slice(0, methodEnd), rawTarget, version: '1.1' };
-}
+const LEADING_TOKEN = new RegExp(`^${TOKEN}`);
 
 /** Reads a request line, given as bytes, that is at `offset` in the input. */
 export function parseRequestLine(text: string, offset: number, context: ParseContext): RequestLine {
+  // Nearly every real line passes this one test. Whatever does, `parseAnyLine` reads the same way.
+  if (!USUAL_LINE.test(text)) return parseAnyLine(text, offset, context);
+  let methodEnd = 1;
+  while (text.charCodeAt(methodEnd) !== SPACE) methodEnd++;
+  const rawTarget = text.slice(methodEnd + 1, text.length - USUAL_ENDING.length);
+  return { method: text.slice(0, methodEnd), rawTarget, version: '1.1' };
+}
+
+/** The whole grammar of a request line, with its every error and tolerance. */
+export function parseAnyLine(text: string, offset: number, context: ParseContext): RequestLine {
   const isAscii = !NON_ASCII.test(text);
   if (!isAscii && fromUtf8(text) === undefined) {
     const at = offset + text.search(NON_ASCII);
@@ -54,7 +56,7 @@ export function parseRequestLine(text: string, offset: number, context: ParseCon
     const code = 'RequestLineNoMethodOrExtraWhitespace';
     methodStart = skipExtraSpaces({ text, offset }, 0, code, REQUEST_LINE, context);
   }
-  const methodEnd = tokenEnd(text, methodStart);
+  const methodEnd = methodStart + methodLength(text.slice(methodStart));
   if (text.charCodeAt(methodEnd) !== SPACE) throw methodError(text, methodEnd, offset, context);
 
   let targetStart = methodEnd + 1;
@@ -80,10 +82,16 @@ export function parseRequestLine(text: string, offset: number, context: ParseCon
   return { method: text.slice(methodStart, methodEnd), rawTarget, version };
 }
 
+/** How much of the start of a text can be a method. */
+export function methodLength(text: string): number {
+  return LEADING_TOKEN.exec(text)?.[0].length ?? 0;
+}
+
 /** Throws unless this is a request target. `offset` is where it is in the input. */
 export function checkTarget(target: string, offset: number): void {
+  if (USUAL_TARGET.test(target)) return;
   try {
-    checkRequestTarget(target);
+    parseRequestTarget(target);
   } catch (cause) {
     if (!(cause instanceof UriError)) throw cause;
     throw new HttpError('RequestTargetUriInvalid', `Bad request target: ${cause.message}`, {

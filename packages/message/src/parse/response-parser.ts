@@ -1,14 +1,9 @@
 import type { MessageHeaders, ParserOptions, Tolerance } from '@x/headers';
-import { type FramingField, ParseContext } from '@x/headers/internal';
+import { type FramingField, ParseContext, type ParserDefaults } from '@x/headers/reader';
 import { responseBodyLength, switchesProtocol } from '../body-length.js';
 import type { ResponseHead } from '../events.js';
 import { MessageParser, type Role } from './message-parser.js';
-import {
-  parseStatusLine,
-  readUsualStatusLine,
-  STATUS_LINE,
-  type StatusLine,
-} from './status-line.js';
+import { parseStatusLine, STATUS_LINE, type StatusLine } from './status-line.js';
 
 /** What a parser of responses takes. */
 export interface ResponseParserOptions extends ParserOptions {
@@ -23,9 +18,15 @@ export const RESPONSE_TOLERANCES: readonly Tolerance[] = [
   'obsFold',
 ];
 
+/** How responses are read where the options are silent. */
+export const RESPONSE_DEFAULTS: ParserDefaults = {
+  name: 'ResponseParser',
+  tolerances: RESPONSE_TOLERANCES,
+  otherOptions: ['requestMethod'],
+};
+
 class ResponseRole implements Role<StatusLine, ResponseHead> {
   readonly kind = STATUS_LINE;
-  readonly readUsualLine = readUsualStatusLine;
   readonly parseStartLine = parseStatusLine;
   requestMethod = 'GET';
 
@@ -55,9 +56,12 @@ export class ResponseParser extends MessageParser<ResponseHead> {
   readonly #role: ResponseRole;
 
   /** By default it tolerates `missingReason`, `latin1Reason` and `obsFold`. */
-  constructor(options?: ResponseParserOptions) {
+  constructor(options?: ResponseParserOptions);
+  /** @internal */
+  constructor(options: ResponseParserOptions | undefined, defaults: ParserDefaults);
+  constructor(options?: ResponseParserOptions, defaults: ParserDefaults = RESPONSE_DEFAULTS) {
     const role = new ResponseRole();
-    super(role, new ParseContext(options, RESPONSE_TOLERANCES));
+    super(role, new ParseContext(options, defaults));
     this.#role = role;
     role.requestMethod = options?.requestMethod ?? 'GET';
   }

@@ -1,15 +1,8 @@
 // What request lines and status lines share.
 import type { HttpErrorCode } from '@x/headers';
-import {
-  CR,
-  LF,
-  type Line,
-  type ParseContext,
-  quote,
-  type ReceiveBuffer,
-  SPACE,
-} from '@x/headers/internal';
+import { type Line, type ParseContext, quote, type ReceiveBuffer } from '@x/headers/reader';
 import type { HttpVersion } from '../events.js';
+import { CR, LF, SPACE } from './ascii.js';
 
 /** How the faults that both kinds of start line can have are reported. */
 export interface StartLineKind {

@@ -1,7 +1,8 @@
 // status-line = HTTP-version SP status-code SP [ reason-phrase ] (RFC 9112, section 4)
-import { type ParseContext, quote, SPACE } from '@x/headers/internal';
+import { type ParseContext, quote } from '@x/headers/reader';
 import type { HttpVersion } from '../events.js';
 import { fromUtf8, NON_ASCII } from '../utf8.js';
+import { SPACE } from './ascii.js';
 import { parseVersion, type StartLineKind, skipExtraSpaces } from './start-line.js';
 
 /** The parts of a status line. */
@@ -21,26 +22,27 @@ export const STATUS_LINE: StartLineKind = {
 };
 
 const CONTROL = /[\0-\x08\n-\x1f\x7f]/;
-const USUAL_LINE = /^HTTP\/1\.[01] [1-9]\d\d /;
+const USUAL_LINE = /^HTTP\/1\.[01] [1-9]\d\d [ -~]*$/;
 const ZERO = 0x30;
 /** Where the parts of a usual line are. */
 const MINOR_AT = 7;
 const CODE_AT = 9;
 const REASON_AT = 13;
 
-/** Reads nearly every real status line with one test. The rest go to `parseStatusLine`. */
-export function readUsualStatusLine(text: string, length: number): StatusLine | undefined {
-  if (!USUAL_LINE.test(text)) return undefined;
+/** Reads a status line, given as bytes, that is at `offset` in the input. */
+export function parseStatusLine(text: string, offset: number, context: ParseContext): StatusLine {
+  // Nearly every real line passes this one test. Whatever does, `parseAnyLine` reads the same way.
+  if (!USUAL_LINE.test(text)) return parseAnyLine(text, offset, context);
   const digit = (at: number): number => text.charCodeAt(at) - ZERO;
   return {
     version: digit(MINOR_AT) === 0 ? '1.0' : '1.1',
     statusCode: 100 * digit(CODE_AT) + 10 * digit(CODE_AT + 1) + digit(CODE_AT + 2),
-    reasonPhrase: text.slice(REASON_AT, length),
+    reasonPhrase: text.slice(REASON_AT),
   };
 }
 
-/** Reads a status line, given as bytes, that is at `offset` in the input. */
-export function parseStatusLine(text: string, offset: number, context: ParseContext): StatusLine {
+/** The whole grammar of a status line, with its every error and tolerance. */
+export function parseAnyLine(text: string, offset: number, context: ParseContext): StatusLine {
   const start =
     text.charCodeAt(0) === SPACE
       ? skipExtraSpaces({ text, offset }, 0, 'StatusLineProtocol', STATUS_LINE, context)

@@ -8,78 +8,74 @@ import {
   type ParserOptions,
   type Tolerance,
 } from '@x/headers';
-import {
-  concatBytes,
-  encodeLatin1,
-  headersInternals,
-  MAX_HELD_SIZE,
-  NO_BYTES,
-  toBytes,
-} from '@x/headers/internal';
-import type { HttpVersion, MessageHead } from '../events.js';
-import { encodeChunk, encodeLastChunk, unexpectedTrailers } from '../generate/chunked-encoder.js';
+import { ByteBuffer, toBytes } from '@x/headers/bytes';
+import type { HttpVersion, MessageHead, ParserEvent } from '../events.js';
+import { unexpectedTrailers, writeChunkSize, writeLastChunk } from '../generate/chunked-encoder.js';
+import { lengthMismatch } from '../generate/declared-length.js';
+import { type Output, toArray, writeInto } from '../generate/output.js';
 import type { MessageParser } from '../parse/message-parser.js';
-import { BodyBuffer } from './body-buffer.js';
 import { dechunk } from './dechunk.js';
 
 /** What both kinds of whole message can be made from. The parser options are for `parse`. */
 export interface HttpMessageInit extends ParserOptions {
   readonly version?: HttpVersion | undefined;
   readonly headers?: MessageHeadersInit | undefined;
-  /** A string is taken as UTF-8. */
+  /** A string is taken as UTF-8. Bytes are shared, not copied. */
   readonly body?: Uint8Array | string | undefined;
   readonly trailers?: MessageHeadersInit | undefined;
 }
 
-/** Adds the cap on a message that is held whole. */
-export function withSizeCap<Options extends ParserOptions>(options: Options): Options {
-  const maxMessageSize = options.limits?.maxMessageSize ?? MAX_HELD_SIZE;
-  return { ...options, limits: { ...options.limits, maxMessageSize } };
-}
-
-/** An error for a body that its head does not describe. */
-export function lengthMismatch(message: string): HttpError {
-  return new HttpError('BodyLengthMismatch', message, { section: 'body' });
-}
-
-/** The fields as a `MessageHeaders`: the same one, if they already are. */
-export function asHeaders(init: MessageHeadersInit | undefined): MessageHeaders {
-  return init instanceof MessageHeaders ? init : new MessageHeaders(init);
-}
+/** The names in `HttpMessageInit` that are not parser options. */
+export const MESSAGE_OPTIONS: readonly string[] = ['version', 'headers', 'body', 'trailers'];
 
 /** What `HttpRequest` and `HttpResponse` share. */
 export abstract class HttpMessage<Head extends MessageHead> {
   version: HttpVersion;
-  #headers: MessageHeaders;
-  #body: Uint8Array;
-  #trailers: MessageHeaders;
+  // Each part is made when it is first needed, since `parse` replaces it.
+  #headers: MessageHeaders | undefined;
+  #body: Uint8Array | undefined;
+  #trailers: MessageHeaders | undefined;
   readonly #parser: MessageParser<Head>;
   #head: Head | undefined;
-  #bodyBuffer: BodyBuffer | undefined;
-  #endOffset = 0;
+  #bodyBuffer: ByteBuffer | undefined;
   /** Set once the message is complete. */
   #parsedTrailers: MessageHeaders | undefined;
 
+  static {
+    // Private state does not show in `console.log`. Node, Bun and Deno all look for this symbol.
+    Object.defineProperty(HttpMessage.prototype, Symbol.for('nodejs.util.inspect.custom'), {
+      value(this: HttpMessage<MessageHead>): object {
+        const { headers, body, trailers, tolerated } = this;
+        const shown = { ...this, headers, body, trailers, tolerated };
+        return Object.defineProperty(shown, Symbol.toStringTag, { value: this.constructor.name });
+      },
+    });
+  }
+
   /** @internal */
-  constructor(init: HttpMessageInit, parser: MessageParser<Head>) {
-    this.version = init.version ?? '1.1';
-    this.#headers = new MessageHeaders(init.headers);
-    this.#body = toBytes(init.body ?? NO_BYTES);
-    this.#trailers = new MessageHeaders(init.trailers);
+  constructor(init: HttpMessageInit | undefined, parser: MessageParser<Head>) {
+    this.version = init?.version ?? '1.1';
     this.#parser = parser;
+    if (init === undefined) return;
+    const { headers, body, trailers } = init;
+    if (headers !== undefined) this.#headers = new MessageHeaders(headers);
+    if (body !== undefined && body !== null) this.#body = toBytes(body);
+    if (trailers !== undefined) this.#trailers = new MessageHeaders(trailers);
   }
 
   /** The header fields. */
   get headers(): MessageHeaders {
+    this.#headers ??= new MessageHeaders();
     return this.#headers;
   }
 
   set headers(headers: MessageHeadersInit) {
-    this.#headers = asHeaders(headers);
+    this.#headers = MessageHeaders.from(headers);
   }
 
   /** The body, without chunk framing. `parse` sets it when the message is complete. */
   get body(): Uint8Array {
+    this.#body ??= new Uint8Array(0);
     return this.#body;
   }
 
@@ -89,11 +85,12 @@ export abstract class HttpMessage<Head extends MessageHead> {
 
   /** The trailer fields of a chunked body. */
   get trailers(): MessageHeaders {
+    this.#trailers ??= new MessageHeaders();
     return this.#trailers;
   }
 
   set trailers(trailers: MessageHeadersInit) {
-    this.#trailers = asHeaders(trailers);
+    this.#trailers = MessageHeaders.from(trailers);
   }
 
   /** The tolerances that `parse` needed. */
@@ -112,7 +109,9 @@ export abstract class HttpMessage<Head extends MessageHead> {
     const pieceOffset = parser.offset + parser.unreadLength;
     parser.feed(bytes);
     if (!this.#drain()) return { status: 'incomplete', consumed: bytes.length };
-    return { status: 'complete', consumed: this.#endOffset - pieceOffset };
+    const consumed = parser.offset - pieceOffset;
+    this.acceptRest?.(parser);
+    return { status: 'complete', consumed };
   }
 
   /** Says that the peer has closed. That ends a body that runs until close, or throws `Incomplete`. */
@@ -124,75 +123,101 @@ export abstract class HttpMessage<Head extends MessageHead> {
     throw new HttpError('Incomplete', 'The input ended before a message began', place);
   }
 
+  /** The message as bytes. Throws if a part is not valid, or the framing disagrees with the body. */
+  generate(options?: GenerateOptions): Uint8Array<ArrayBuffer> {
+    return toArray(this.compose(options));
+  }
+
+  /**
+   * Writes what `generate` gives into your array, and returns how many bytes that is. Throws
+   * `RangeError` if they do not fit. If it throws, nothing was written.
+   */
+  generateInto(target: Uint8Array, offset = 0, options?: GenerateOptions): number {
+    return writeInto(this.compose(options), target, offset);
+  }
+
+  /** @internal Takes in an event of a parser, and returns whether the message is complete. */
+  accept(event: ParserEvent<Head>): boolean {
+    if (event.type === 'head') {
+      this.#head = event.head;
+      this.version = event.head.version;
+      this.#headers = event.head.headers;
+      this.acceptHead(event.head);
+    } else if (event.type === 'data') {
+      const { bodyLength } = this.#head as Head;
+      this.#bodyBuffer ??= new ByteBuffer();
+      this.#bodyBuffer.append(
+        event.data,
+        bodyLength.kind === 'fixed' ? bodyLength.length : Infinity,
+      );
+    } else {
+      this.#complete(this.#head as Head, event.trailers);
+    }
+    return event.type === 'end';
+  }
+
   /** @internal Takes over the start line. */
   protected abstract acceptHead(head: Head): void;
 
-  /** @internal Hears that the message is complete. */
-  protected acceptEnd?(): void;
+  /** @internal Hears that the message is complete, if it had trailer fields. */
+  protected acceptTrailers?(trailers: MessageHeaders): void;
 
-  /** @internal Writes the message, given how its fields frame the body. */
-  protected write(
+  /** @internal Hears that `parse` has read up to the end of the message. */
+  protected acceptRest?(parser: MessageParser<Head>): void;
+
+  /** @internal Checks every part, and lays the message out. */
+  protected abstract compose(options: GenerateOptions | undefined): Output;
+
+  /** @internal The size of the body, without making an empty one. */
+  protected get bodySize(): number {
+    return this.#body?.length ?? 0;
+  }
+
+  /** @internal Lays the message out, given how its fields frame the body. */
+  protected frame(
     startLine: string,
     declared: BodyLength | undefined,
-    options: GenerateOptions,
-  ): Uint8Array<ArrayBuffer> {
-    const body = this.#body;
-    let fields = headersInternals.serialize(this.#headers, options.lineLimit);
+    options: GenerateOptions | undefined,
+  ): Output {
+    const size = this.bodySize;
+    const data = size > 0 ? this.#body : undefined;
+    const trailers = this.#trailers;
+    let head = startLine + this.headers.serialize(options);
     if (declared?.kind === 'chunked') {
-      const head = encodeLatin1(`${startLine}${fields}\r\n`);
-      return concatBytes([head, encodeChunk(body), encodeLastChunk(this.#trailers, options)]);
+      const end = writeLastChunk(trailers, options);
+      if (size === 0) return { before: `${head}\r\n`, data, after: end };
+      return { before: `${head}\r\n${writeChunkSize(size)}`, data, after: `\r\n${end}` };
     }
     // Trailers that were parsed may be dropped along with the chunking (RFC 9112, section 7.1.2).
-    if (this.#trailers.size > 0 && this.#trailers !== this.#parsedTrailers) {
-      throw unexpectedTrailers();
+    if (trailers?.size && trailers !== this.#parsedTrailers) throw unexpectedTrailers();
+    if (declared?.kind === 'fixed' && declared.length !== size) {
+      throw lengthMismatch(`Content-Length is ${declared.length}, but the body has ${size} bytes`);
     }
-    if (declared?.kind === 'fixed' && declared.length !== body.length) {
-      throw lengthMismatch(
-        `Content-Length is ${declared.length}, but the body has ${body.length} bytes`,
-      );
+    if (declared === undefined && size > 0) {
+      head += new MessageHeaders({ 'Content-Length': size }).serialize(options);
     }
-    if (declared === undefined && body.length > 0) {
-      const added = new MessageHeaders({ 'Content-Length': body.length });
-      fields += headersInternals.serialize(added, options.lineLimit);
-    }
-    return concatBytes([encodeLatin1(`${startLine}${fields}\r\n`), body]);
+    return { before: `${head}\r\n`, data, after: '' };
   }
 
   /** Returns whether the message is complete. */
   #drain(): boolean {
     for (let event = this.#parser.next(); event !== undefined; event = this.#parser.next()) {
-      if (event.type === 'head') {
-        this.#head = event.head;
-        this.version = event.head.version;
-        this.#headers = event.head.headers;
-        this.acceptHead(event.head);
-      } else if (event.type === 'data') {
-        const { bodyLength } = this.#head as Head;
-        this.#bodyBuffer ??= new BodyBuffer();
-        this.#bodyBuffer.append(
-          event.data,
-          bodyLength.kind === 'fixed' ? bodyLength.length : Infinity,
-        );
-      } else {
-        this.#complete(this.#head as Head, event.trailers);
-        return true;
-      }
+      if (this.accept(event)) return true;
     }
     return false;
   }
 
   #complete({ bodyLength, tolerated }: Head, trailers: MessageHeaders): void {
-    this.#body = this.#bodyBuffer?.take() ?? NO_BYTES;
+    this.#body = this.#bodyBuffer?.take();
     this.#bodyBuffer = undefined;
-    this.#endOffset = this.#parser.offset;
     this.#trailers = trailers;
     this.#parsedTrailers = trailers;
     if (bodyLength.kind === 'chunked') {
-      dechunk(this.#headers, this.#body.length);
+      dechunk(this.headers, this.bodySize);
     } else if (tolerated.includes('duplicateContentLength')) {
       // RFC 9110, section 8.6: a recipient that accepts the repeats replaces them with one.
-      this.#headers.set('Content-Length', this.#headers.tokens('content-length')[0]);
+      this.headers.set('Content-Length', this.headers.tokens('content-length')[0]);
     }
-    this.acceptEnd?.();
+    if (trailers.size > 0) this.acceptTrailers?.(trailers);
   }
 }

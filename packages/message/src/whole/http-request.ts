@@ -1,18 +1,26 @@
 import { type GenerateOptions, HttpError, MessageHeaders } from '@x/headers';
-import { parseRequestTarget, type Uri } from '@x/uri';
-import { isHostPort, targetToUri } from '@x/uri/internal';
+import type { ParserDefaults } from '@x/headers/reader';
+import { parseHostPort, parseRequestTarget, targetToUri, type Uri } from '@x/uri';
 import type { RequestHead } from '../events.js';
-import { declaredLength } from '../generate/declared-length.js';
+import { declaredLength, expectsBody, lengthMismatch } from '../generate/declared-length.js';
+import type { Output } from '../generate/output.js';
 import { writeRequestLine } from '../generate/start-lines.js';
 import { checkTarget } from '../parse/request-line.js';
-import { RequestParser } from '../parse/request-parser.js';
-import { HttpMessage, type HttpMessageInit, lengthMismatch, withSizeCap } from './http-message.js';
+import { REQUEST_DEFAULTS, RequestParser } from '../parse/request-parser.js';
+import { HttpMessage, type HttpMessageInit, MESSAGE_OPTIONS } from './http-message.js';
 
 /** What an `HttpRequest` can be made from. */
 export interface HttpRequestInit extends HttpMessageInit {
   readonly method?: string | undefined;
   readonly target?: Uri | string | undefined;
 }
+
+const DEFAULTS: ParserDefaults = {
+  ...REQUEST_DEFAULTS,
+  name: 'HttpRequest',
+  holdsWhole: true,
+  otherOptions: ['method', 'target', ...MESSAGE_OPTIONS],
+};
 
 /** A request that is held whole. It starts as a GET with an empty target. */
 export class HttpRequest extends HttpMessage<RequestHead> {
@@ -21,10 +29,10 @@ export class HttpRequest extends HttpMessage<RequestHead> {
   rawTarget: string;
   #target: { readonly text: string; readonly uri: Uri } | undefined;
 
-  constructor(init: HttpRequestInit = {}) {
-    super(init, new RequestParser(withSizeCap(init)));
-    this.method = init.method ?? 'GET';
-    this.rawTarget = String(init.target ?? '');
+  constructor(init?: HttpRequestInit) {
+    super(init, new RequestParser(init, DEFAULTS));
+    this.method = init?.method ?? 'GET';
+    this.rawTarget = init === undefined ? '' : String(init.target ?? '');
   }
 
   /** Reads a Fetch `Request` to its end. The target is in origin form, with a Host field. */
@@ -33,6 +41,10 @@ export class HttpRequest extends HttpMessage<RequestHead> {
     const headers = new MessageHeaders({ Host: request.headers.get('host') ?? url.host });
     for (const [name, value] of request.headers) if (name !== 'host') headers.append(name, value);
     const body = new Uint8Array(await request.arrayBuffer());
+    const isFramed = headers.has('content-length') || headers.has('transfer-encoding');
+    if (body.length === 0 && !isFramed && expectsBody(request.method)) {
+      headers.append('Content-Length', 0);
+    }
     url.hash = '';
     // `search` is empty for a `?` with nothing after it, which is not the same as no query.
     const target = url.pathname + (url.search || (url.href.endsWith('?') ? '?' : ''));
@@ -51,16 +63,6 @@ export class HttpRequest extends HttpMessage<RequestHead> {
 
   set target(target: Uri | string) {
     this.rawTarget = String(target);
-  }
-
-  /** The request as bytes. Throws if a part is not valid, or the framing disagrees with the body. */
-  generate(options: GenerateOptions = {}): Uint8Array<ArrayBuffer> {
-    const line = writeRequestLine(this.method, this.rawTarget, this.version);
-    if (this.method === 'CONNECT' && this.body.length > 0) {
-      throw lengthMismatch('A CONNECT request cannot have a body');
-    }
-    const declared = declaredLength('request', this.version, this.headers, this.method);
-    return this.write(line, declared, options);
   }
 
   /**
@@ -84,8 +86,18 @@ export class HttpRequest extends HttpMessage<RequestHead> {
   #origin(): string {
     const host = this.headers.get('host');
     if (!host) throw new HttpError('MissingHost', 'There is no Host field, so give an origin');
-    if (!isHostPort(host)) throw new HttpError('InvalidHost', 'The Host field is not a host');
+    if (!parseHostPort(host)) throw new HttpError('InvalidHost', 'The Host field is not a host');
     return `http://${host}`;
+  }
+
+  /** @internal */
+  protected override compose(options: GenerateOptions | undefined): Output {
+    const line = writeRequestLine(this.method, this.rawTarget, this.version);
+    if (this.method === 'CONNECT' && this.bodySize > 0) {
+      throw lengthMismatch('A CONNECT request cannot have a body');
+    }
+    const declared = declaredLength('request', this.version, this.headers, this.method);
+    return this.frame(line, declared, options);
   }
 
   /** @internal */

@@ -1,15 +1,19 @@
-import type { GenerateOptions } from '@x/headers';
-import { headersInternals, NO_BYTES } from '@x/headers/internal';
+import type { GenerateOptions, MessageHeaders } from '@x/headers';
+import type { ParserDefaults } from '@x/headers/reader';
 import { isBodiless } from '../body-length.js';
 import type { ResponseHead } from '../events.js';
-import { declaredLength } from '../generate/declared-length.js';
+import { declaredLength, lengthMismatch } from '../generate/declared-length.js';
+import type { Output } from '../generate/output.js';
 import { defaultReasonPhrase } from '../generate/reason-phrases.js';
 import { writeStatusLine } from '../generate/start-lines.js';
-import { ResponseParser, type ResponseParserOptions } from '../parse/response-parser.js';
-import { toUtf8 } from '../utf8.js';
+import {
+  RESPONSE_DEFAULTS,
+  ResponseParser,
+  type ResponseParserOptions,
+} from '../parse/response-parser.js';
 import { mergeableNames } from './dechunk.js';
-import { headersOfFetched } from './fetched-headers.js';
-import { HttpMessage, type HttpMessageInit, lengthMismatch, withSizeCap } from './http-message.js';
+import { headersOfFetched, toStatusText } from './fetch-response.js';
+import { HttpMessage, type HttpMessageInit, MESSAGE_OPTIONS } from './http-message.js';
 
 /** What an `HttpResponse` can be made from. */
 export interface HttpResponseInit extends HttpMessageInit, ResponseParserOptions {
@@ -17,25 +21,27 @@ export interface HttpResponseInit extends HttpMessageInit, ResponseParserOptions
   readonly reasonPhrase?: string | undefined;
 }
 
-/** A reason phrase as a Fetch `statusText`, which cannot hold characters above U+00FF. */
-export function toStatusText(reasonPhrase: string): string {
-  return /[^\0-\xff]/.test(reasonPhrase) ? toUtf8(reasonPhrase) : reasonPhrase;
-}
+const DEFAULTS: ParserDefaults = {
+  ...RESPONSE_DEFAULTS,
+  name: 'HttpResponse',
+  holdsWhole: true,
+  otherOptions: ['statusCode', 'reasonPhrase', 'requestMethod', ...MESSAGE_OPTIONS],
+};
 
 /** A response that is held whole. It starts as a 200 OK. */
 export class HttpResponse extends HttpMessage<ResponseHead> {
   statusCode: number;
   /** What followed the response in the piece that completed it: junk, or the next protocol. */
-  trailingBytes: Uint8Array = NO_BYTES;
+  trailingBytes: Uint8Array = new Uint8Array(0);
   readonly #parser: ResponseParser;
   #reasonPhrase: string | undefined;
 
-  constructor(init: HttpResponseInit = {}) {
-    const parser = new ResponseParser(withSizeCap(init));
+  constructor(init?: HttpResponseInit) {
+    const parser = new ResponseParser(init, DEFAULTS);
     super(init, parser);
     this.#parser = parser;
-    this.statusCode = init.statusCode ?? 200;
-    this.#reasonPhrase = init.reasonPhrase;
+    this.statusCode = init?.statusCode ?? 200;
+    this.#reasonPhrase = init?.reasonPhrase ?? undefined;
   }
 
   /** Reads a Fetch `Response` to its end. Fields that no longer describe its body are dropped. */
@@ -73,21 +79,6 @@ export class HttpResponse extends HttpMessage<ResponseHead> {
     this.#parser.requestMethod = method;
   }
 
-  /** The response as bytes. Throws if a part is not valid, or the framing disagrees with the body. */
-  generate(options: GenerateOptions = {}): Uint8Array<ArrayBuffer> {
-    const { statusCode, requestMethod } = this;
-    const line = writeStatusLine(this.version, statusCode, this.reasonPhrase);
-    const declared = declaredLength('response', this.version, this.headers);
-    if (!isBodiless(statusCode, requestMethod)) return this.write(line, declared, options);
-    // After HEAD and in a 304, the fields describe the body that a GET would have had.
-    const isAboutAnotherBody = requestMethod === 'HEAD' || statusCode === 304;
-    const claimsBody = declared !== undefined && (declared.kind !== 'fixed' || declared.length > 0);
-    if (this.body.length > 0 || (claimsBody && !isAboutAnotherBody)) {
-      throw lengthMismatch(`A ${statusCode} response to ${requestMethod} cannot have a body`);
-    }
-    return this.write(line, undefined, options);
-  }
-
   /** Makes a Fetch `Response`, with the body as it is. Fetch allows only statuses 200 to 599. */
   toFetch(): Response {
     return new Response(this.body.length > 0 ? (this.body as Uint8Array<ArrayBuffer>) : null, {
@@ -98,16 +89,33 @@ export class HttpResponse extends HttpMessage<ResponseHead> {
   }
 
   /** @internal */
+  protected override compose(options: GenerateOptions | undefined): Output {
+    const { statusCode, requestMethod } = this;
+    const line = writeStatusLine(this.version, statusCode, this.#reasonPhrase ?? undefined);
+    const declared = declaredLength('response', this.version, this.headers);
+    if (!isBodiless(statusCode, requestMethod)) return this.frame(line, declared, options);
+    // After HEAD and in a 304, the fields describe the body that a GET would have had.
+    const isAboutAnotherBody = requestMethod === 'HEAD' || statusCode === 304;
+    const claimsBody = declared !== undefined && (declared.kind !== 'fixed' || declared.length > 0);
+    if (this.bodySize > 0 || (claimsBody && !isAboutAnotherBody)) {
+      throw lengthMismatch(`A ${statusCode} response to ${requestMethod} cannot have a body`);
+    }
+    return this.frame(line, undefined, options);
+  }
+
+  /** @internal */
   protected override acceptHead(head: ResponseHead): void {
     this.statusCode = head.statusCode;
     this.#reasonPhrase = head.reasonPhrase;
   }
 
   /** @internal */
-  protected override acceptEnd(): void {
-    this.trailingBytes = this.#parser.takeUnread();
-    if (this.trailers.size === 0) return;
-    const mergeable = headersInternals.select(this.trailers, mergeableNames(this.headers));
-    headersInternals.appendParsed(this.headers, mergeable);
+  protected override acceptTrailers(trailers: MessageHeaders): void {
+    this.headers.appendAll(trailers.filter(mergeableNames(this.headers)));
+  }
+
+  /** @internal */
+  protected override acceptRest(): void {
+    if (this.#parser.unreadLength > 0) this.trailingBytes = this.#parser.takeUnread();
   }
 }

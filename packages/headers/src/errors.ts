@@ -1,0 +1,2 @@
+export { brandError } from './rules/brand.js';
+export { quote } from './text/quote.js';

@@ -1,0 +1,1 @@
+export { zlibDecoders } from './content/zlib-decoders.js';

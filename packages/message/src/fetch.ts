@@ -1,0 +1,1 @@
+export { headersOfFetched, toStatusText } from './whole/fetch-response.js';

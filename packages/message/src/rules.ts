@@ -1,0 +1,3 @@
+export { isBodiless, switchesProtocol } from './body-length.js';
+export { defaultReasonPhrase } from './generate/reason-phrases.js';
+export { allowsKeepAlive, expectsContinue } from './persistence.js';
