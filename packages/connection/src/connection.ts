@@ -49,12 +49,22 @@ export abstract class Connection<Opening extends { readonly type: 'head' | 'inte
     return this.#parser.unreadLength;
   }
 
+  /** After `next` has needed bytes: whether a head has begun. Blank lines before one do not count. */
+  get hasPartialHead(): boolean {
+    return this.#receiving === 'idle' && this.#parser.hasPartialHead;
+  }
+
   /**
    * Adds bytes from the peer; once `receiving` is `closed` they are dropped. They are borrowed:
    * leave them unchanged until `next` has returned `undefined`.
    */
   feed(bytes: Uint8Array): void {
     if (this.#receiving !== 'closed') this.#parser.feed(bytes);
+  }
+
+  /** Copies what is unread, so that you may reuse the bytes you fed without reading on. */
+  release(): void {
+    this.#parser.release();
   }
 
   /** Says that the peer will send no more. It may still be reading. */

@@ -5,3 +5,4 @@ export { checkMethod } from './generate/start-lines.js';
 export * from './index.js';
 export { RESPONSE_TOLERANCES } from './parse/response-parser.js';
 export * from './rules.js';
+export { NON_ASCII } from './utf8.js';

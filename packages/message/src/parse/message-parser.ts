@@ -12,6 +12,7 @@ import {
   ReceiveBuffer,
 } from '@x/headers/reader';
 import type { MessageHead, ParserEvent } from '../events.js';
+import { CR } from './ascii.js';
 import { ChunkedDecoder } from './chunked-decoder.js';
 import { type StartLineKind, takeStartLine } from './start-line.js';
 
@@ -71,6 +72,13 @@ export class MessageParser<Head extends MessageHead> {
   /** How many bytes have been fed and not yet read. */
   get unreadLength(): number {
     return this.#input.unreadLength;
+  }
+
+  /** After `next` has needed bytes: whether a head has begun. Blank lines before one do not count. */
+  get hasPartialHead(): boolean {
+    const { bytes, start, unreadLength } = this.#input;
+    if (this.#state !== START_LINE) return this.#state === HEADERS;
+    return unreadLength > (bytes[start] === CR ? 1 : 0);
   }
 
   /** Whether the parser has stopped because the last message switched protocols. */
