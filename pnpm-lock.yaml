@@ -149,6 +149,27 @@ importers:
         specifier: workspace:^
         version: link:../../tooling/testing
 
+  packages/parser-compat:
+    devDependencies:
+      '@x/config':
+        specifier: workspace:^
+        version: link:../../tooling/config
+      '@x/headers':
+        specifier: workspace:^
+        version: link:../headers
+      '@x/message':
+        specifier: workspace:^
+        version: link:../message
+      '@x/testing':
+        specifier: workspace:^
+        version: link:../../tooling/testing
+      http-parser-js:
+        specifier: ^0.5.10
+        version: 0.5.10
+      rolldown:
+        specifier: ^1.0.0
+        version: 1.5.1
+
   packages/proxy:
     dependencies:
       '@x/headers':
@@ -254,6 +275,9 @@ importers:
       '@x/message':
         specifier: workspace:^
         version: link:../../packages/message
+      '@x/parser-compat':
+        specifier: workspace:^
+        version: link:../../packages/parser-compat
       '@x/proxy':
         specifier: workspace:^
         version: link:../../packages/proxy
