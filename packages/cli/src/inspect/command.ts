@@ -1,22 +1,13 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Launch } from '../terminal/output.js';
-
-/** The flags of `h1 inspect`. */
-export interface InspectOptions {
-  readonly json?: boolean;
-  readonly body?: boolean;
-  readonly decode: boolean;
-  readonly strict?: boolean;
-  readonly method?: string;
-  readonly redact?: boolean;
-}
+import { FORMAT_NAMES, type InspectOptions } from './options.js';
 
 /** Declares `h1 inspect`. The code that does its work is loaded only when it runs. */
 export function addInspect(program: Command, launch: Launch): void {
   program
     .command('inspect')
     .description('show the requests and responses in a file')
-    .argument('[file]', 'raw HTTP/1.1 messages; standard input if left out or "-"')
+    .argument('[file]', 'messages, a log, a paste or a capture; standard input if left out or "-"')
     .option('--json', 'write one line of JSON for each message')
     .addOption(new Option('--body', 'write only the bodies, decoded').conflicts(['json', 'redact']))
     .addOption(
@@ -24,9 +15,12 @@ export function addInspect(program: Command, launch: Launch): void {
         body: true,
       }),
     )
-    .option('--strict', 'tolerate and repair nothing')
+    .addOption(
+      new Option('--format <name>', 'how to read it, if not as its content suggests').choices(FORMAT_NAMES),
+    )
+    .option('--strict', 'take only wire bytes, and tolerate and repair nothing')
     .option('--method <method>', 'what the responses answer, such as HEAD or CONNECT', readMethod)
-    .option('--redact', 'hide passwords, cookies and tokens in fields')
+    .option('--redact', 'hide passwords, cookies and tokens')
     .addHelpText(
       'after',
       '\nExits with 0 if read, 1 if malformed or cut off, 2 if it cannot start.',

@@ -1,13 +1,8 @@
 import stringWidth from 'string-width';
-import { maskLine } from '../credentials.js';
 import { escapeBytes } from '../terminal/escape.js';
-import { MAX_LINE_SIZE } from './repairing-parser.js';
-import type { Source } from './source.js';
 
 const COLUMNS_BEFORE = 44;
 const COLUMNS = 68;
-/** More bytes than those columns can show. */
-const REACH = 512;
 const CUT = '...';
 
 /** The part of a line around a fault, safe to show. */
@@ -17,18 +12,14 @@ export interface Excerpt {
   readonly indent: number;
 }
 
-/** The line at an offset: escaped, without credentials, and cut to fit a terminal. */
-export function excerptAt(source: Source, offset: number): Excerpt {
-  const lineStart = source.lineStart(offset);
-  const before = source.text(lineStart, offset);
-  // The line's end is shown only when it is the fault.
-  const after = /^\r?\n|^.*?(?=\r?\n|$)/s.exec(source.text(offset, offset + MAX_LINE_SIZE))?.[0];
-  const line = maskLine(before + after, source.text(lineStart - MAX_LINE_SIZE, lineStart));
+/** The bytes on each side of a fault: escaped, and cut to fit a terminal. */
+export function fitExcerpt(before: string, after: string): Excerpt {
+  const line = before + after;
   const at = characterStart(line, before.length);
-  const left = fit(cells(line.slice(Math.max(at - REACH, 0), at)).reverse(), COLUMNS_BEFORE);
+  const left = fit(cells(line.slice(0, at)).reverse(), COLUMNS_BEFORE);
   const leftText = left.reverse().join('');
   const indent = stringWidth(leftText);
-  const right = fit(cells(line.slice(at, at + REACH)), COLUMNS - indent);
+  const right = fit(cells(line.slice(at)), COLUMNS - indent);
   return { text: leftText + right.join(''), indent };
 }
 

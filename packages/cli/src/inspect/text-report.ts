@@ -1,11 +1,14 @@
 // Messages for people to read. The layout is not promised; scripts use `--json`.
-import { redactFields, redactTarget } from '../credentials.js';
-import type { RequestDescription } from '../description.js';
+import type {
+  InspectedHead,
+  InspectedRequest,
+  InspectedResponse,
+  InspectedWarning,
+  Place,
+  Warning,
+} from '@x/inspect';
 import { escapeBytes, escapeText } from '../terminal/escape.js';
 import type { Output } from '../terminal/output.js';
-import type { Report } from './capture.js';
-import type { Message } from './message.js';
-import type { Warning } from './warnings.js';
 
 type Fact = readonly [label: string, text: string];
 
@@ -18,23 +21,30 @@ const FRAMINGS = {
 } as const;
 
 /** The start line and the fields, which are shown before the body is read. */
-export function headText({ head, line }: Message, redact: boolean, output: Output): string {
-  const isRequest = 'method' in head;
+export function headText(head: InspectedHead, output: Output): string {
+  const isRequest = head.type === 'request';
   const kind = isRequest ? 'Request' : head.statusCode < 200 ? 'Interim response' : 'Response';
+  const version = `${head.protocol ?? 'HTTP'}/${head.version}`;
   const startLine = isRequest
-    ? `${head.method} ${redact ? redactTarget(head.rawTarget) : head.rawTarget} HTTP/${head.version}`
-    : `HTTP/${head.version} ${head.statusCode} ${head.reasonPhrase}`;
-  const fields = redact ? redactFields([...head.headers]) : [...head.headers];
+    ? `${head.method} ${head.target} ${version}`
+    : `${version} ${head.statusCode} ${head.reasonPhrase}`;
+  // Where messages of many connections are mixed, only the number shows which belong together.
+  const title = head.line === null ? `${kind} ${head.exchange}` : kind;
   return [
-    `${output.paint('dim', `${kind} at line ${line}`)}\n`,
+    `${output.paint('dim', `${title} at ${placeText(head)}`)}\n`,
     `  ${output.paint('bold', escapeText(startLine.trimEnd()))}\n`,
-    ...fields.map(([name, value]) => `  ${output.paint('cyan', name)}: ${escapeBytes(value)}\n`),
+    ...head.headers.map(
+      ([name, value]) => `  ${output.paint('cyan', escapeBytes(name))}: ${escapeBytes(value)}\n`,
+    ),
   ].join('');
 }
 
 /** What is known once the whole message has been read. */
-export function summaryText(report: Report, output: Output): string {
+export function summaryText(report: InspectedRequest | InspectedResponse, output: Output): string {
   const facts: Fact[] = report.type === 'request' ? requestFacts(report) : [];
+  const time = new Date(report.time ?? Number.NaN);
+  if (report.url !== undefined) facts.push(['url', report.url]);
+  if (!Number.isNaN(time.getTime())) facts.push(['time', time.toISOString()]);
   facts.push(['framing', FRAMINGS[report.framing]], ['body', byteCount(report.bodySize)]);
   for (const [name, value] of report.trailers) facts.push(['trailer', `${name}: ${value}`]);
   if (report.inTunnel) facts.push(['tunnel', 'sent through the CONNECT above']);
@@ -48,15 +58,30 @@ export function summaryText(report: Report, output: Output): string {
 }
 
 /** A line for each warning. */
-export function warningsText(warnings: readonly Warning[], output: Output): string {
+export function warningsText(
+  warnings: readonly (Warning | InspectedWarning)[],
+  output: Output,
+): string {
   return warnings
-    .map(({ code, line, message }) => {
-      return `${output.paint('yellow', `warning ${code}`)}: line ${line}: ${message}\n`;
+    .map((warning) => {
+      const parts = [placeText(warning), escapeText(warning.message)].filter(Boolean);
+      return `${output.paint('yellow', `warning ${warning.code}`)}: ${parts.join(': ')}\n`;
     })
     .join('');
 }
 
-function requestFacts(request: RequestDescription): Fact[] {
+/** A place in words, such as "packet 4, 10.0.0.1:5000 > 10.0.0.2:80". */
+export function placeText({ line, packet, record, source, destination }: Place): string {
+  const parts = [
+    line !== null && `line ${line}`,
+    packet !== undefined && `packet ${packet}`,
+    record !== undefined && `record ${record}`,
+    (source ?? destination) !== undefined && `${source ?? '?'} > ${destination ?? '?'}`,
+  ];
+  return escapeText(parts.filter(Boolean).join(', '));
+}
+
+function requestFacts(request: InspectedRequest): Fact[] {
   const { host, hopByHop, upgrade, websocket } = request;
   const facts: Fact[] = [['host', host === '' ? 'empty' : (host ?? 'none')]];
   if (request.hasConflictingHost) {

@@ -1,7 +1,8 @@
 // The likely causes of faults in files that people have typed, pasted or saved.
-import type { Fault } from './fault.js';
-import type { AnyHead } from './repairing-parser.js';
-import { BOM, isStartLine } from './signatures.js';
+import type { AnyHead } from '../../engine/describe.js';
+import type { Fault } from '../../engine/fault.js';
+import { isStartLine } from '../../engine/start-lines.js';
+import { BOM } from '../../engine/text.js';
 import type { LineEnds } from './source.js';
 
 /** What was seen of a message's body, or of as much as there was. */
@@ -16,6 +17,8 @@ export interface BodyEvidence {
 const KEEP_BYTES = 'Save the message again without converting it, or correct the length.';
 /** Why a body can run past its Content-Length. */
 export const TO_CRLF: string = `Line ends seem to have been converted from LF to CRLF, which made the body longer than its Content-Length. ${KEEP_BYTES}`;
+
+const TYPED = 'If the request was typed and its Content-Length is stale, give --format http-file.';
 
 const MAX_SEARCHED = 4096;
 const FIRST_LINES: readonly (readonly [RegExp, string])[] = [
@@ -42,16 +45,13 @@ export function headHint(fault: Fault, line: string, previous?: BodyEvidence): s
   if (known !== undefined || isStartLine(line)) return known;
   if (previous !== undefined) return leftoverHint(previous);
   if (/^\s*[[{<]/.test(line)) return 'This looks like JSON or markup, with no HTTP head before it.';
-  return 'A message starts with a line such as "GET / HTTP/1.1" or "HTTP/1.1 200 OK".';
+  return 'A message starts with a line such as "GET / HTTP/1.1" or "HTTP/1.1 200 OK". If this is a log or a dump, name it with --format.';
 }
 
 /** For a fault in a body. */
 export function bodyHint(fault: Fault, body: BodyEvidence): string | undefined {
   const { head, start, size, lineEnds } = body;
   const isResponse = 'statusCode' in head;
-  if (fault.code === 'BadContentEncoding') {
-    return absentBodyHint(body) ?? codingHint(body) ?? '--no-decode writes the body as it is.';
-  }
   if (isResponse && start === '') {
     return 'If this answers HEAD, as from "curl -I", give --method HEAD.';
   }
@@ -62,7 +62,7 @@ export function bodyHint(fault: Fault, body: BodyEvidence): string | undefined {
     }
     const trimmed =
       missing <= 2 ? 'An editor may have removed a line end from the end.' : undefined;
-    return absentBodyHint(body) ?? codingHint(body) ?? trimmed;
+    return absentBodyHint(body) ?? codingHint(body) ?? trimmed ?? (isResponse ? undefined : TYPED);
   }
   if (size === 0 && !startsWithChunk(body)) {
     const dechunked =

@@ -1,58 +1,96 @@
-import { encodeLatin1 } from '@x/headers/internal';
-import {
-  HttpError,
-  type ParserEvent,
-  type RequestHead,
-  RequestParser,
-  type ResponseHead,
-  ResponseParser,
-  type ResponseParserOptions,
-} from '@x/message';
-import { Fault } from './fault.js';
+import { encodeLatin1 } from '@x/headers/bytes';
+import { HttpError, type ParserEvent, type RequestParser, type ResponseParser } from '@x/message';
+import type { AnyHead } from '../../engine/describe.js';
+import { Fault } from '../../engine/fault.js';
+import type { Message } from '../../engine/message.js';
+import { asHttp11, parserFor } from '../../engine/start-lines.js';
+import type { WarningCode } from '../../engine/warnings.js';
 import type { Source } from './source.js';
-import type { Warnings } from './warnings.js';
-
-/** The head of either kind of message. */
-export type AnyHead = RequestHead | ResponseHead;
 
 /** Above every limit on a line, so that it is the parser that refuses a long one. */
 export const MAX_LINE_SIZE: number = 64 * 1024;
+
+/** Finds a line of a head that is the start of something else: its blank line was left out. */
+const NEXT_IN_HEAD = /\n(?:###|```|HTTP\/[123](?:\.\d)? \d{3}|[A-Z]+ \S+ HTTP\/[123]|[A-Z]{3,7} (?:https?:\/)?\/)/;
+/** What only an editor or a tool leaves in a message. */
+const SIGNS_OF_EDITING: readonly WarningCode[] = [
+  'bareLf',
+  'byteOrderMark',
+  'utf16',
+  'colourCodes',
+  'notWireBytes',
+  'skipped',
+];
 
 /**
  * Feeds one message to a parser, and mends what editors do to framing: LF in place of CRLF around
  * chunks, and a missing end. It never adds, drops or changes a byte of a body.
  */
 export class RepairingParser {
+  /** The version of a start line that names HTTP/2 or HTTP/3. */
+  readonly laterVersion: string | undefined;
   readonly #source: Source;
-  readonly #warnings: Warnings;
+  readonly #message: Message;
   readonly #isStrict: boolean;
   readonly #parser: RequestParser | ResponseParser;
   readonly #start: number;
   /** What to add to an offset of the parser's to get one in the source. */
   #shift: number;
+  readonly #text: string;
+  readonly #headLimit: number;
+  #isHeadOnly = false;
   #fedSize = 0;
   #head: AnyHead | undefined;
   /** Set while chunk framing is fed line by line: what the next line is. */
   #nextLine: 'size' | 'terminator' | 'trailer' | undefined;
   #chunkRemaining = 0;
 
-  /** `requestMethod` is what a response answers, and `undefined` for a request. */
+  /** `text` is the head as it stands in the source, and `requestMethod` what a response answers. */
   constructor(
     source: Source,
-    warnings: Warnings,
-    isStrict: boolean,
-    requestMethod: string | undefined,
+    message: Message,
+    text: string,
+    { isStrict, requestMethod }: { readonly isStrict: boolean; readonly requestMethod: string },
   ) {
     this.#source = source;
-    this.#warnings = warnings;
+    this.#message = message;
     this.#isStrict = isStrict;
     this.#start = this.#shift = source.position;
-    const options: ResponseParserOptions = {
+    this.#text = text;
+    const next = isStrict ? -1 : text.search(NEXT_IN_HEAD);
+    this.#headLimit = next < 0 ? Infinity : source.position + next + 1;
+    const line = text.slice(0, text.indexOf('\n') + 1 || undefined);
+    const later = isStrict ? undefined : asHttp11(line);
+    this.#parser = parserFor(later?.line ?? line, {
+      isStrict,
       requestMethod,
-      tolerate: isStrict ? [] : 'all',
-      onTolerated: (code, offset) => warnings.add(code, source.lineAt(this.#inSource(offset))),
-    };
-    this.#parser = requestMethod ? new ResponseParser(options) : new RequestParser(options);
+      onTolerated: (code, offset) => this.warn(code, this.#inSource(offset)),
+    });
+    this.laterVersion = later?.version;
+    if (later === undefined) return;
+    this.warn('notWireBytes', this.#start, `HTTP/${later.version} is binary; this is how a tool shows it`);
+    source.position += line.length;
+    this.#fedSize = later.line.length;
+    this.#shift = source.position - this.#fedSize;
+    this.#parser.feed(encodeLatin1(later.line));
+  }
+
+  /** Whether the message has been through an editor or a tool, so that its lengths may be off. */
+  get isEdited(): boolean {
+    return (
+      SIGNS_OF_EDITING.some((sign) => this.#message.has(sign)) || /^\S+ https:/.test(this.#text)
+    );
+  }
+
+  /** Whether the head has no blank line, and what follows it is not its body. */
+  get isHeadOnly(): boolean {
+    return this.#isHeadOnly;
+  }
+
+  /** Notes a warning at an offset in the source. */
+  warn(code: WarningCode, offset: number, message?: string): void {
+    const line = this.#source.lineAt(offset);
+    this.#message.warn(code, { line, offset: offset - this.#start, message });
   }
 
   /** The offset in the source up to which the message has been read. */
@@ -76,22 +114,28 @@ export class RepairingParser {
   }
 
   #inSource(offset: number): number {
-    return Math.min(offset + this.#shift, this.#source.position);
+    return Math.max(Math.min(offset + this.#shift, this.#source.position), this.#start);
   }
 
   #beginBody(head: AnyHead): void {
     this.#head = head;
-    // Under a head with CRLF, an LF in chunk framing is the sender's fault and not an editor's.
-    if (head.bodyLength.kind !== 'chunked' || !head.tolerated.includes('bareLf')) return;
+    // The caller looks ahead, which may move the bytes that the parser has borrowed.
     this.#source.position -= this.#parser.takeUnread().length;
-    this.#nextLine = 'size';
+    // Under a head with CRLF, an LF in chunk framing is the sender's fault and not an editor's.
+    if (head.bodyLength.kind === 'chunked' && head.tolerated.includes('bareLf')) {
+      this.#nextLine = 'size';
+    }
   }
 
   async #feed(): Promise<boolean> {
     this.#shift = this.#source.position - this.#fedSize;
     let bytes: Uint8Array | undefined;
-    if (this.#nextLine === undefined) {
-      bytes = await this.#source.take();
+    if (this.#head === undefined) {
+      const size = Math.min(this.#headLimit - this.#source.position, this.#text.length);
+      bytes = size > 0 ? await this.#source.take(size) : undefined;
+    } else if (this.#nextLine === undefined) {
+      const { bodyLength } = this.#head;
+      bytes = await this.#source.take(bodyLength.kind === 'fixed' ? bodyLength.length : Infinity);
     } else if (this.#chunkRemaining > 0) {
       bytes = await this.#source.take(this.#chunkRemaining);
       this.#chunkRemaining -= bytes?.length ?? 0;
@@ -109,7 +153,7 @@ export class RepairingParser {
     const line = await source.peekLine(MAX_LINE_SIZE);
     if (line === '') return undefined;
     const mended = line.replace(/(?<!\r)\n/, '\r\n');
-    if (mended !== line) this.#warnings.add('bareLfInChunks', source.lineAt(source.position));
+    if (mended !== line) this.warn('bareLfInChunks', source.position);
     source.position += line.length;
     if (this.#nextLine === 'terminator') {
       this.#nextLine = 'size';
@@ -143,7 +187,8 @@ export class RepairingParser {
     const mayBeWhole =
       event !== undefined && (isFirstLine || isLastChunk || lastLine.includes(':'));
     if (event !== undefined && (!isMidLine || (mayBeWhole && this.#isFromEditor()))) {
-      this.#warnings.add(isMidLine ? 'missingLineEnd' : 'missingBlankLine', source.lineAt(end - 1));
+      this.warn(isMidLine ? 'missingLineEnd' : 'missingBlankLine', end - 1);
+      this.#isHeadOnly = head === undefined && last !== '\r';
       return event;
     }
     const hasTrailers = event ? !isLastChunk : error?.section === 'trailers';
@@ -174,8 +219,6 @@ export class RepairingParser {
   /** Editors often leave out the last line end. In a capture, that means that bytes are lost. */
   #isFromEditor(): boolean {
     const end = this.#source.position;
-    const signs = ['bareLf', 'byteOrderMark', 'utf16'] as const;
-    const isLoneRequestLine = /^[^\n]* HTTP\/1\.\d$/.test(this.#source.text(this.#start, end));
-    return isLoneRequestLine || signs.some((sign) => this.#warnings.has(sign));
+    return this.isEdited || /^[^\n]* HTTP\/1\.\d$/.test(this.#source.text(this.#start, end));
   }
 }

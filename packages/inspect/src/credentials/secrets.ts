@@ -1,0 +1,61 @@
+// What counts as a credential. Every pattern takes time linear in the text.
+
+const FIELD_NAME =
+  '(?:[a-z-]{1,30}-)?(?:authorization|cookie2?|api-?key|token|secret|password|subscription-key)|x-auth(?:-key)?|authentication';
+const PARAMETER_NAME =
+  '[\\w.-]{0,30}(?:token|secret|passw(?:or)?d|pwd|api[_-]?key|access[_-]?key|signature|credentials?|sess(?:ion)?_?id)|key|sig|auth|pass|jwt|code_verifier';
+
+const SECRET_FIELD = new RegExp(`^[#/]*(?:${FIELD_NAME})$`, 'i');
+/** In each, the last group is the secret, and ends the match. */
+const PATTERNS: readonly RegExp[] = [
+  // A field, wherever it stands in a line: the lines that errors show are broken ones. It goes on
+  // in lines that are folded or wrapped from it.
+  new RegExp(
+    `(?<=^|[^\\w/?&=.-]|\\\\n|(?:^|\\s)//)(?:(?:${FIELD_NAME})[ \\t]*:|(?:(?:proxy-)?authorization|(?:set-)?cookie|(?:x-)?api-key|x-[a-z-]{1,20}-token)\\b(?!["'][ \\t]*[:,]))[ \\t:]*([^\\n]*(?:\\n(?:[ \\t][^\\n]*|(?!HTTP/)[^:\\r\\n]+\\r?(?=\\n|$)))*)`,
+    'gi',
+  ),
+  /(?:\/\/|^ *CONNECT +|^host[ \t]*:[ \t]*)((?:[^\s/?#@]*@)*[^\s/?#@]*)(?=@)/gim,
+  new RegExp(`(?<=^|[?&;#\\s"']|%3F|%26)(?:${PARAMETER_NAME})(?:=|%3D)([^&\\s"'#]+)`, 'gi'),
+  new RegExp(
+    `"(?:${PARAMETER_NAME}|${FIELD_NAME})"(?:\\s{0,80},\\s{0,80}"value")?[ \\t]*:[ \\t]*"((?:[^"\\\\\\n]|\\\\.)+)`,
+    'gi',
+  ),
+  new RegExp(`name="(?:${PARAMETER_NAME})"\\r?\\n\\r?\\n([^\\r\\n]+)`, 'gi'),
+  /\bBearer[ +]([\w.~+/=-]{8,})/g,
+  /(?<![\w-])(eyJ[\w-]{8,}\.[\w-]{8,}\.[\w-]*)/g,
+];
+
+/** What stands in place of a credential. */
+export const REDACTED = '[redacted]';
+
+/** Whether the whole value of a field with this name is a credential. */
+export function isSecretField(name: string): boolean {
+  return SECRET_FIELD.test(name);
+}
+
+/** A head, a line of one, a URL or a body, with `[redacted]` in place of each credential. */
+export function redact(text: string): string {
+  return replaceSecrets(text, (secret) => secret.replace(/[^\r\n]+/g, REDACTED));
+}
+
+/** A text with a star for each byte of a credential. Controls stay, since they are often a fault. */
+export function maskSecrets(text: string): string {
+  return replaceSecrets(text, (secret) => secret.replace(/[^\0- \x7f]/g, '*'));
+}
+
+function replaceSecrets(text: string, replace: (secret: string) => string): string {
+  const spans = PATTERNS.flatMap((pattern) =>
+    Array.from(text.matchAll(pattern), (match) => {
+      const end = match.index + match[0].length;
+      return { start: end - match[1].length, end };
+    }),
+  ).sort((a, b) => a.start - b.start || b.end - a.end);
+  let result = '';
+  let done = 0;
+  for (const { start, end } of spans) {
+    if (end <= done) continue;
+    result += text.slice(done, Math.max(start, done)) + replace(text.slice(Math.max(start, done), end));
+    done = end;
+  }
+  return result + text.slice(done);
+}

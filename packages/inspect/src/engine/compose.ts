@@ -1,0 +1,142 @@
+// Messages that a file describes rather than holds. The head is written out, for the one parser to judge.
+import { encodeLatin1 } from '@x/headers/bytes';
+import { HttpError, type Tolerance } from '@x/message';
+import { Head } from '@x/server-head';
+import type { Place } from '../items.js';
+import type { Conversation } from './conversation.js';
+import type { AnyHead } from './describe.js';
+import { excerptAt, Fault } from './fault.js';
+import { Message, type WarningDetails } from './message.js';
+import { asHttp11, parserFor } from './start-lines.js';
+import type { WarningCode } from './warnings.js';
+
+/** A field, or with no `name` a line of a head as it stands. Both are bytes, one to a character. */
+export interface DraftField {
+  readonly name?: string | undefined;
+  readonly value: string;
+  readonly line?: number | undefined;
+}
+
+/** A warning for a draft's message. */
+export interface DraftWarning extends WarningDetails {
+  readonly code: WarningCode;
+}
+
+/** A message in parts. */
+export interface Draft {
+  readonly place: Place;
+  /** It may name HTTP/2 or HTTP/3. */
+  readonly startLine: string;
+  /** Of the pseudo-fields, `:authority` becomes Host. The start line says what the others do. */
+  readonly fields: readonly DraftField[];
+  /** It is taken whatever the head says of its length. `undefined` if the file leaves it out. */
+  readonly body?: Uint8Array | undefined;
+  readonly isDecoded?: boolean | undefined;
+  readonly warnings?: readonly DraftWarning[] | undefined;
+  /** A target with a hole in it, which is shown in place of the start line's. */
+  readonly shownTarget?: string | undefined;
+}
+
+interface HeadLine {
+  readonly text: string;
+  readonly line: number | null;
+}
+
+/** Reads a draft, and hands on its message or its error. */
+export function compose(conversation: Conversation, draft: Draft): void {
+  const message = new Message(conversation, draft.place);
+  for (const warning of draft.warnings ?? []) message.warn(warning.code, warning);
+  const later = asHttp11(draft.startLine);
+  const lines = [{ text: later?.line ?? draft.startLine, line: draft.place.line }, ...fieldLines(draft)];
+  const text = `${lines.map((line) => `${line.text}\r\n`).join('')}\r\n`;
+  // What is kept names the version that the file does, so its offsets differ from the parser's.
+  const raw = draft.startLine + text.slice(lines[0].text.length);
+  const inRaw = (offset: number): number =>
+    offset < lines[0].text.length ? offset : offset + raw.length - text.length;
+  message.keepRaw(encodeLatin1(raw));
+  const onTolerated = (code: Tolerance, offset: number): void =>
+    message.warn(code, { offset: inRaw(offset), line: lineAt(lines, offset) });
+
+  let head: AnyHead | undefined;
+  try {
+    head = parseHead(text, conversation.answeredMethod, onTolerated);
+    if (draft.shownTarget !== undefined) head = { ...head, rawTarget: draft.shownTarget } as AnyHead;
+    message.begin(head, { version: later?.version, isDraft: true });
+  } catch (error) {
+    if (!(error instanceof HttpError)) throw error;
+    const located = head === undefined ? error : locateInRequest(error, text);
+    const place = { ...draft.place, line: lineAt(lines, located.offset) };
+    const excerpt = excerptAt(text, located.offset);
+    message.fail(Fault.from(located).with({ place, excerpt }), inRaw(located.offset));
+    return;
+  }
+  addBody(message, head, draft);
+  message.finish();
+}
+
+/** Only `Head.parse`, which has the bytes, can say where a bad target or Host is. */
+export function locateInRequest(error: HttpError, head: string): HttpError {
+  try {
+    Head.parse(encodeLatin1(head), { tolerate: 'all' });
+  } catch (located) {
+    if (located instanceof HttpError) return located;
+  }
+  return error;
+}
+
+/** Whether a head says that a body of one byte or more follows. */
+export function promisesBody({ bodyLength }: AnyHead): boolean {
+  return bodyLength.kind === 'chunked' || (bodyLength.kind === 'fixed' && bodyLength.length > 0);
+}
+
+function fieldLines({ fields, place }: Draft): HeadLine[] {
+  const hasHost = fields.some(({ name }) => name?.toLowerCase() === 'host');
+  return fields.flatMap(({ name, value, line = place.line }) => {
+    if (name?.startsWith(':') && (name !== ':authority' || hasHost)) return [];
+    const text = name === undefined ? value : `${name === ':authority' ? 'host' : name}: ${value}`;
+    // A line end in a value must not start another field or end the head, so it becomes a fold.
+    return text === '' ? [] : [{ text: text.replace(/[\r\n]+/g, '\r\n '), line }];
+  });
+}
+
+function parseHead(
+  text: string,
+  requestMethod: string,
+  onTolerated: (code: Tolerance, offset: number) => void,
+): AnyHead {
+  const parser = parserFor(text.slice(0, text.indexOf('\n') + 1), {
+    isStrict: false,
+    requestMethod,
+    onTolerated,
+  });
+  parser.feed(encodeLatin1(text));
+  const event = parser.next();
+  if (event?.type === 'head' && parser.unreadLength === 0) return event.head;
+  const message = 'The start line is empty or holds a line end';
+  throw new HttpError('RequestLineNotValidText', message, { section: 'start-line' });
+}
+
+function lineAt(lines: readonly HeadLine[], offset: number): number | null {
+  let end = 0;
+  const found = lines.find(({ text }) => {
+    end += text.length + 2;
+    return offset < end;
+  });
+  return (found ?? lines[0]).line;
+}
+
+function addBody(message: Message, head: AnyHead, { body, isDecoded }: Draft): void {
+  if (body === undefined) {
+    if (promisesBody(head)) message.warn('bodyLeftOut');
+    return;
+  }
+  message.isDecoded = isDecoded === true && head.headers.has('content-encoding');
+  if (message.isDecoded) message.warn('bodyDecoded');
+  const { bodyLength } = head;
+  if (bodyLength.kind === 'fixed' && bodyLength.length !== body.length && !message.isDecoded) {
+    const sizes = `Content-Length is ${bodyLength.length}, but the file holds ${body.length} bytes of the body`;
+    message.warn('staleLength', { message: sizes });
+  }
+  message.keepRaw(body);
+  if (body.length > 0) message.data(body);
+}

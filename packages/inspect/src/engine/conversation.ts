@@ -1,0 +1,88 @@
+import { switchesProtocol } from '@x/message/rules';
+import type { AnyHead } from './describe.js';
+import type { Inspection } from './inspection.js';
+
+/** Requests in a row with one method, so that a file of requests alone takes no memory. */
+interface Run {
+  readonly method: string;
+  exchange: number;
+  count: number;
+  next: Run | undefined;
+}
+
+/** A message's part in its conversation. */
+export interface Turn {
+  readonly exchange: number;
+  /** Its own method, or that of the request that it answers. */
+  readonly method: string;
+  readonly inTunnel: boolean;
+  /** Whether another protocol follows it. After `maybe`, HTTP can go on too. */
+  readonly switches: 'no' | 'maybe' | 'yes';
+}
+
+/** The messages of one connection. Each final response answers the oldest request that has none. */
+export class Conversation {
+  readonly out: Inspection;
+  #oldest: Run | undefined;
+  #newest: Run | undefined;
+  #inTunnel = false;
+
+  constructor(out: Inspection) {
+    this.out = out;
+  }
+
+  /** Whether a request waits for its response. */
+  get isWaiting(): boolean {
+    return this.#oldest !== undefined;
+  }
+
+  /** The method that the next response answers. */
+  get answeredMethod(): string {
+    const { method = 'GET' } = this.out.settings;
+    // Once `--method CONNECT` has opened a tunnel, the responses in it answer something else.
+    return this.#oldest?.method ?? (this.#inTunnel && method === 'CONNECT' ? 'GET' : method);
+  }
+
+  /** Notes a request that was not read, so that its response is not given to another. */
+  expect(method: string): number {
+    const exchange = this.out.nextExchange();
+    const newest = this.#newest;
+    if (newest?.method === method && newest.exchange + newest.count === exchange) {
+      newest.count++;
+    } else {
+      this.#newest = { method, exchange, count: 1, next: undefined };
+      if (newest === undefined) this.#oldest = this.#newest;
+      else newest.next = this.#newest;
+    }
+    return exchange;
+  }
+
+  /** Notes that the oldest request has had its response, whether or not that could be read. */
+  settle(): void {
+    const oldest = this.#oldest;
+    if (oldest === undefined) return;
+    oldest.exchange++;
+    if (--oldest.count > 0) return;
+    this.#oldest = oldest.next;
+    if (oldest.next === undefined) this.#newest = undefined;
+  }
+
+  /** Takes in the next head. */
+  add(head: AnyHead): Turn {
+    const isRequest = 'method' in head;
+    const method = isRequest ? head.method : this.answeredMethod;
+    const isConnect = method === 'CONNECT';
+    const inTunnel = this.#inTunnel && !isConnect;
+    if (isRequest) {
+      if (isConnect) this.#inTunnel = true;
+      const switches = isConnect || head.headers.has('upgrade') ? 'maybe' : 'no';
+      return { exchange: this.expect(method), method, inTunnel, switches };
+    }
+    const exchange = this.#oldest?.exchange ?? this.expect(method);
+    const hasSwitched = switchesProtocol(head.statusCode, method);
+    if (head.statusCode >= 200 || hasSwitched) this.settle();
+    if (isConnect) this.#inTunnel = hasSwitched;
+    const switches = isConnect ? 'maybe' : 'yes';
+    return { exchange, method, inTunnel, switches: hasSwitched ? switches : 'no' };
+  }
+}
