@@ -51,6 +51,9 @@ importers:
       '@x/headers':
         specifier: workspace:^
         version: link:../headers
+      '@x/inspect':
+        specifier: workspace:^
+        version: link:../inspect
       '@x/message':
         specifier: workspace:^
         version: link:../message
@@ -132,6 +135,25 @@ importers:
       assemblyscript:
         specifier: ^0.28.20
         version: 0.28.20
+
+  packages/inspect:
+    dependencies:
+      '@x/headers':
+        specifier: workspace:^
+        version: link:../headers
+      '@x/message':
+        specifier: workspace:^
+        version: link:../message
+      '@x/server-head':
+        specifier: workspace:^
+        version: link:../server-head
+    devDependencies:
+      '@x/config':
+        specifier: workspace:^
+        version: link:../../tooling/config
+      '@x/testing':
+        specifier: workspace:^
+        version: link:../../tooling/testing
 
   packages/message:
     dependencies:

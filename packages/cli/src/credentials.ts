@@ -1,5 +1,7 @@
 // Keeping credentials out of logs and usage errors. `@x/inspect/redact` knows what counts as one.
-import { redact } from '@x/inspect/redact';
+import { maskSecrets, redact } from '@x/inspect/redact';
+
+const SOUND_FIELD = /^[\w-]+:[^\0-\b\n-\x1f]*$/;
 
 /** What stands in place of a credential. */
 export const REDACTED = '[redacted]';
@@ -18,6 +20,5 @@ export function redactUsageError(text: string): string {
 
 /** A line of a head, sound or broken, without credentials. `above` is the whole lines before it. */
 export function redactLine(line: string, above: string): string {
-  // Each line stays one line.
-  return redact(above + line).split('\n').slice(above.split('\n').length - 1).join('\n');
+  return SOUND_FIELD.test(line) ? redact(line) : maskSecrets(above + line).slice(above.length);
 }

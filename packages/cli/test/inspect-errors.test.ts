@@ -1,10 +1,11 @@
 import { expect, test } from 'vitest';
-import { CHUNKED, GET, h1, inspect, response, utf8 } from './h1.js';
+import { CHUNKED, GET, response, utf8 } from './h1.js';
+import { h1, inspect } from './inspect.js';
 
 const withField = (field) => `GET / HTTP/1.1\r\n${field}\r\n\r\n`;
 
-test('shows the code, the cause, the place and the line', () => {
-  const { status, stderr, last } = inspect(withField('Host: a\r\nHost: b'));
+test('shows the code, the cause, the place and the line', async () => {
+  const { status, stderr, last } = await inspect(withField('Host: a\r\nHost: b'));
   expect([status, stderr.split('\n')]).toEqual([
     1,
     [
@@ -45,14 +46,16 @@ test.each([
     47,
   ],
   ['a chunk line', `${CHUNKED}1\r\na\r\n1\n`, '6 | 1\\n', 1],
-])('puts the caret right after %s', (_name, wire, line, indent) => {
-  expect(h1(['inspect'], wire).stderr).toContain(`  ${line}\n    | ${' '.repeat(indent)}^\n`);
+])('puts the caret right after %s', async (_name, wire, line, indent) => {
+  expect((await h1(['inspect'], wire)).stderr).toContain(
+    `  ${line}\n    | ${' '.repeat(indent)}^\n`,
+  );
 });
 
-test('counts lines and columns through bodies larger than it holds', () => {
+test('counts lines and columns through bodies larger than it holds', async () => {
   const first = response('line\n'.repeat(600_000));
   const wire = `${first}${GET}${CHUNKED}300000\r\n${'x'.repeat(0x300000)}!`;
-  expect(inspect(wire).last).toMatchObject({
+  expect((await inspect(wire)).last).toMatchObject({
     code: 'InvalidChunkTerminator',
     line: wire.split('\n').length,
     column: 0x300001,
@@ -70,14 +73,16 @@ test.each([
   'CONNECT u:s3cret@a:1 HTTP/1.1\r\n\r\n',
   'GET / HTTP/1.1\rCookie: s3cret\r\r',
   'GET / HTTP/1.1\\r\\nCookie: s3cret\n',
-])('masks the credential in %j', (wire) => {
-  const { stdout, stderr } = inspect(wire, '--strict');
+])('masks the credential in %j', async (wire) => {
+  const { stdout, stderr } = await inspect(wire, '--strict');
   expect(stderr).toContain('******');
   expect(stdout + stderr).not.toContain('s3cret');
 });
 
-test('does not take a path for a credential', () => {
-  expect(inspect('GET /cookie/a b HTTP/1.1\r\n').stderr).toContain('GET /cookie/a b HTTP/1.1');
+test('does not take a path for a credential', async () => {
+  expect((await inspect('GET /cookie/a b HTTP/1.1\r\n')).stderr).toContain(
+    'GET /cookie/a b HTTP/1.1',
+  );
 });
 
 test.each([
@@ -86,6 +91,10 @@ test.each([
   [`${CHUNKED}1\r\na`, 'body'],
   [`${CHUNKED}0\r\nSu`, 'trailers'],
   [`${CHUNKED}0\r\nSum: 1`, 'trailers'],
-])('says where %j is cut off', (wire, section) => {
-  expect(inspect(wire).last).toMatchObject({ code: 'Incomplete', section, offset: wire.length });
+])('says where %j is cut off', async (wire, section) => {
+  expect((await inspect(wire)).last).toMatchObject({
+    code: 'Incomplete',
+    section,
+    offset: wire.length,
+  });
 });

@@ -1,23 +1,24 @@
 import { readdirSync } from 'node:fs';
 import { brotliCompressSync, deflateSync, gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { CHUNKED, capture, captures, GET, h1, inspect, response, warningsOf } from './h1.js';
+import { CHUNKED, capture, captures, GET, response, warningsOf } from './h1.js';
+import { h1, inspect } from './inspect.js';
 
 const CONNECT = 'CONNECT a:443 HTTP/1.1\r\nHost: a:443\r\n\r\n';
 const TLS = '\x16\x03\x01\0\x02\n\n';
 
-test.each(readdirSync(captures))('reads %s strictly', (name) => {
-  const { status, stdout, stderr } = h1(['inspect', '--strict', captures + name]);
+test.each(readdirSync(captures))('reads %s strictly', async (name) => {
+  const { status, stdout, stderr } = await h1(['inspect', '--strict', captures + name]);
   expect([status, stderr]).toEqual([0, '']);
   expect(stdout).toContain(capture(name.replace('.http', '')).split('\r')[0]);
   expect(stdout).not.toContain('warning');
 });
 
-test('describes a request and a response in the promised shape', () => {
+test('describes a request and a response in the promised shape', async () => {
   const request =
     'PUT http://a/p HTTP/1.1\r\nHost: b\r\nConnection: X\r\nX: 1\r\nUpgrade: h2c\r\nContent-Length: 2\r\n\r\nhi';
   const common = { version: '1.1', inTunnel: false, opaqueSize: 0 };
-  expect(inspect(`${request}${CHUNKED}3 \r\nabc\r\n0\r\nSum: 1\r\n\r\n`).lines).toEqual([
+  expect((await inspect(`${request}${CHUNKED}3 \r\nabc\r\n0\r\nSum: 1\r\n\r\n`)).lines).toEqual([
     {
       ...common,
       type: 'request',
@@ -58,35 +59,38 @@ test('describes a request and a response in the promised shape', () => {
   ]);
 });
 
-test('shows what a server would see', () => {
+test('shows what a server would see', async () => {
   const wire = capture('request-chromium-websocket').replace('/chat', 'http://other/');
-  expect(h1(['inspect'], wire).stdout).toMatch(
+  expect((await h1(['inspect'], wire)).stdout).toMatch(
     /host +other\n +conflict .*\n +hop-by-hop +connection, upgrade\n +upgrade +websocket\n/,
   );
-  const broken = inspect(wire.replace('Version: 13', 'Version: 8').replace('Host', 'X'));
+  const broken = await inspect(wire.replace('Version: 13', 'Version: 8').replace('Host', 'X'));
   expect(warningsOf(broken.last)).toEqual(['missingHost 1', 'invalidWebSocketHandshake 1']);
 });
 
-test('warns of each tolerance at its line, and refuses it when strict', () => {
+test('warns of each tolerance at its line, and refuses it when strict', async () => {
   const wire = 'HTTP/1.1 204\r\nA : 1\r\n 2\r\njunk\r\nmore junk\r\n\r\n';
-  expect(warningsOf(inspect(wire).last)).toEqual([
+  expect(warningsOf((await inspect(wire)).last)).toEqual([
     'missingReason 1',
     'spaceBeforeColon 2',
     'obsFold 3',
     'malformedHeaderLine 4',
     'malformedHeaderLine 5',
   ]);
-  expect(inspect(wire, '--strict')).toMatchObject({
+  expect(await inspect(wire, '--strict')).toMatchObject({
     status: 1,
     last: { tolerance: 'missingReason' },
   });
 });
 
-test('takes the method that a response answers from the file, or else from --method', () => {
+test('takes the method that a response answers from the file, or else from --method', async () => {
   const head = 'HTTP/1.1 200 OK\r\nContent-Length: 2\r\n\r\n';
   const wire = `${GET.replace('GET', 'HEAD')}${GET}HTTP/1.1 100 Continue\r\n\r\n${head}${head}hi`;
-  expect(inspect(wire).lines.map((line) => line.bodySize)).toEqual([0, 0, 0, 0, 2]);
-  expect(inspect(head + head, '--method', 'head').lines).toMatchObject([{ line: 1 }, { line: 4 }]);
+  expect((await inspect(wire)).lines.map((line) => line.bodySize)).toEqual([0, 0, 0, 0, 2]);
+  expect((await inspect(head + head, '--method', 'head')).lines).toMatchObject([
+    { line: 1 },
+    { line: 4 },
+  ]);
 });
 
 test.each([
@@ -118,21 +122,27 @@ test.each([
   ],
   ['anything after a 101', `HTTP/1.1 101 OK\r\n\r\n${GET}`, [[false, GET.length]]],
   ['frames after a handshake', `${capture('request-chromium-websocket')}\x81\0`, [[false, 2]]],
-])('follows %s', (_name, wire, expected) => {
-  const { status, lines } = inspect(wire);
+])('follows %s', async (_name, wire, expected) => {
+  const { status, lines } = await inspect(wire);
   expect([status, lines.map((line) => [line.inTunnel, line.opaqueSize])]).toEqual([0, expected]);
 });
 
-test('suggests --method CONNECT', () => {
+test('suggests --method CONNECT', async () => {
   const wire = capture('connect-squid-200') + response('hi');
-  expect(warningsOf(inspect(wire).last)).toEqual(['answersConnect 1']);
-  expect(inspect(wire, '--method', 'CONNECT').last).toMatchObject({ inTunnel: true, bodySize: 2 });
+  expect(warningsOf((await inspect(wire)).last)).toEqual(['answersConnect 1']);
+  expect((await inspect(wire, '--method', 'CONNECT')).last).toMatchObject({
+    inTunnel: true,
+    bodySize: 2,
+  });
 });
 
-test('hides credentials when asked', () => {
+test('hides credentials when asked', async () => {
   const wire =
     'PUT ftp://u:s3cret@a/ HTTP/1.1\r\ncookie: s3cret\r\nTransfer-Encoding: chunked\r\n\r\n0\r\nAuthorization: s3cret\r\n\r\n';
-  for (const { stdout } of [inspect(wire, '--redact'), h1(['inspect', '--redact'], wire)]) {
+  for (const { stdout } of [
+    await inspect(wire, '--redact'),
+    await h1(['inspect', '--redact'], wire),
+  ]) {
     expect(stdout.match(/s3cret|\[redacted\]/g)).toEqual(Array(3).fill('[redacted]'));
   }
 });
@@ -141,37 +151,37 @@ test.each([
   ['gzip', gzipSync],
   ['deflate', deflateSync],
   ['br', brotliCompressSync],
-])('--body undoes %s, or says that it cannot', (coding, compress) => {
+])('--body undoes %s, or says that it cannot', async (coding, compress) => {
   const plain = Buffer.from('\0\x1b\xff\r\n'.repeat(50_000), 'latin1');
   const coded = compress(plain).toString('latin1');
   const field = `Content-Encoding: ${coding}`;
-  const twice = h1(['inspect', '--body'], response(coded, field).repeat(2));
+  const twice = await h1(['inspect', '--body'], response(coded, field).repeat(2));
   expect(twice.bytes.equals(Buffer.concat([plain, plain]))).toBe(true);
-  expect(h1(['inspect', '--no-decode'], response(coded, field)).bytes.toString('latin1')).toBe(
-    coded,
-  );
+  expect(
+    (await h1(['inspect', '--no-decode'], response(coded, field))).bytes.toString('latin1'),
+  ).toBe(coded);
   for (const [wire, code] of [
     [response(coded.slice(0, -6), field), 'BadContentEncoding'],
     [response(coded, field).slice(0, -6), 'Incomplete'],
   ]) {
-    expect(h1(['inspect', '--body'], wire)).toMatchObject({
+    expect(await h1(['inspect', '--body'], wire)).toMatchObject({
       status: 1,
       stderr: expect.stringContaining(code),
     });
   }
 });
 
-test('--body has no cap on what it decodes', () => {
+test('--body has no cap on what it decodes', async () => {
   const size = 65 * 1024 * 1024;
   const coded = gzipSync(Buffer.alloc(size), { level: 1 }).toString('latin1');
-  expect(h1(['inspect', '--body'], response(coded, 'Content-Encoding: gzip')).bytes.length).toBe(
-    size,
-  );
+  expect(
+    (await h1(['inspect', '--body'], response(coded, 'Content-Encoding: gzip'))).bytes.length,
+  ).toBe(size);
 });
 
-test('--body minds an unknown coding only if there is a body', () => {
-  expect(h1(['inspect', '--body'], response('', 'Content-Encoding: x')).status).toBe(0);
-  expect(h1(['inspect', '--body'], response('a', 'Content-Encoding: x')).stderr).toContain(
+test('--body minds an unknown coding only if there is a body', async () => {
+  expect((await h1(['inspect', '--body'], response('', 'Content-Encoding: x'))).status).toBe(0);
+  expect((await h1(['inspect', '--body'], response('a', 'Content-Encoding: x'))).stderr).toContain(
     '--no-decode',
   );
 });

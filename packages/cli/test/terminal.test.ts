@@ -2,8 +2,9 @@ import { Writable } from 'node:stream';
 import { setImmediate } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { Output } from '../src/terminal/output.js';
-import { h1, inspect, utf8 } from './h1.js';
+import { utf8 } from './h1.js';
 import { screen } from './in-process.js';
+import { h1, inspect } from './inspect.js';
 
 test.each([
   [true, {}, '\x1b[31mx\x1b[0m'],
@@ -35,12 +36,12 @@ test('takes no more of a body while the reader is behind', async () => {
   expect(taken).toBe(1);
 });
 
-test('sends no control character from a head, as text or as JSON', () => {
+test('sends no control character from a head, as text or as JSON', async () => {
   const value = `\x1b]0;\x7f\x9b${utf8('\x9b\u202eé')}`;
   const wire = `GET /${utf8('\x85\u2066')} HTTP/1.1\r\nHost: a\r\nUpgrade: ${value}\r\n\r\n`;
-  const text = h1(['inspect'], wire).stdout;
+  const text = (await h1(['inspect'], wire)).stdout;
   expect(text).toContain('Upgrade: \\x1b]0;\\x7f\\x9b\\u009b\\u202eé');
-  const json = inspect(wire);
+  const json = await inspect(wire);
   expect(json.last.headers[1][1]).toBe(value);
   expect(text + json.stdout).not.toMatch(/[\0-\t\v-\x1f\x7f-\x9f\u202e\u2066]/);
 });

@@ -42,7 +42,7 @@ export class Input implements AsyncIterable<Uint8Array> {
 
   /** The first 64 KiB, one byte to a character. It stops early if `isEnough` and the input stalls. */
   async start(isEnough: (start: string) => boolean): Promise<string> {
-    const pieces = [new Uint8Array(this.#held)];
+    const pieces: Uint8Array[] = [new Uint8Array(this.#held)];
     let text = decodeLatin1(this.#held.subarray(0, MAX_PIECE_SIZE));
     while (text.length < MAX_PIECE_SIZE && ((await this.#arrivesSoon()) || !isEnough(text))) {
       // A failure stays pending, so that what came before it is read first.

@@ -91,7 +91,9 @@ function checkOptions(options: InspectOptions): void {
   const { format, keep, parts, redact } = options;
   warnOfUnknownOptions('inspect', options, OPTION_NAMES);
   if (format !== undefined && !FORMATS.includes(format)) {
-    throw new TypeError(`Unknown format ${quote(String(format))}; use one of ${FORMATS.join(', ')}`);
+    throw new TypeError(
+      `Unknown format ${quote(String(format))}; use one of ${FORMATS.join(', ')}`,
+    );
   }
   if (keep !== undefined) checkLimit('keep', keep);
   if (parts !== undefined && parts !== 'heads' && parts !== 'all') {

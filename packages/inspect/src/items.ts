@@ -114,12 +114,7 @@ export interface InspectedWarning extends Place {
 
 /** The parsers' codes, and those for input that never reaches a parser. Later releases may add some. */
 export type InspectErrorCode =
-  | HttpErrorCode
-  | 'EmptyInput'
-  | 'NotHttp'
-  | 'InvalidUtf16'
-  | 'DamagedFile'
-  | 'LimitExceeded';
+  HttpErrorCode | 'EmptyInput' | 'NotHttp' | 'InvalidUtf16' | 'DamagedFile' | 'LimitExceeded';
 
 /** What could not be read. It ends a file of one connection; in any other, the rest goes on. */
 export interface InspectedError extends Place {
@@ -145,7 +140,8 @@ export interface InspectedError extends Place {
 }
 
 /** What `inspect` gives. Later releases may add types. */
-export type InspectedItem = InspectedRequest | InspectedResponse | InspectedWarning | InspectedError;
+export type InspectedItem =
+  InspectedRequest | InspectedResponse | InspectedWarning | InspectedError;
 
 /** A message that is still being read. Its parts share one `head`. The message, or its error, follows its `end`. */
 export type InspectedPart =

@@ -1,1 +1,1 @@
-export { redact } from './credentials/secrets.js';
+export { maskSecrets, redact } from './credentials/secrets.js';

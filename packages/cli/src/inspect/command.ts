@@ -16,7 +16,9 @@ export function addInspect(program: Command, launch: Launch): void {
       }),
     )
     .addOption(
-      new Option('--format <name>', 'how to read it, if not as its content suggests').choices(FORMAT_NAMES),
+      new Option('--format <name>', 'how to read it, if not as its content suggests').choices(
+        FORMAT_NAMES,
+      ),
     )
     .option('--strict', 'take only wire bytes, and tolerate and repair nothing')
     .option('--method <method>', 'what the responses answer, such as HEAD or CONNECT', readMethod)

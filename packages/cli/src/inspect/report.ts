@@ -44,7 +44,8 @@ export class Report {
     const showsHeadsEarly = this.#format === 'raw';
     if (item.type === 'error') return this.#addError(item);
     if (item.type === 'data' || item.type === 'end') return;
-    if (item.type === 'head') return showsHeadsEarly ? this.#write(this.#headText(item.head)) : undefined;
+    if (item.type === 'head')
+      return showsHeadsEarly ? this.#write(this.#headText(item.head)) : undefined;
     if (body) {
       const text = warningsText(item.type === 'warning' ? [item] : item.warnings, err);
       return text === '' ? undefined : err.write(text);

@@ -16,7 +16,10 @@ function redactMembers(value: unknown): unknown {
   if (typeof value === 'string') return redact(value);
   if (typeof value !== 'object' || value === null) return value;
   if (Array.isArray(value)) return value.map(redactMembers);
-  const entries = Object.entries(value).map(([key, member]) => [key, redactMember(key, member, value)]);
+  const entries = Object.entries(value).map(([key, member]) => [
+    key,
+    redactMember(key, member, value),
+  ]);
   return Object.fromEntries(entries);
 }
 
@@ -26,7 +29,7 @@ function redactMember(key: string, member: unknown, owner: object): unknown {
     case 'trailers':
       return (member as [string, string][]).map(([name, value]) => [
         name,
-        isSecretField(name) ? REDACTED : redact(value),
+        isSecretField(name) ? REDACTED : redact(`: ${value}`).slice(': '.length),
       ]);
     case 'head': {
       const head = member as InspectedHead;

@@ -5,15 +5,18 @@ const FIELD_NAME =
 const PARAMETER_NAME =
   '[\\w.-]{0,30}(?:token|secret|passw(?:or)?d|pwd|api[_-]?key|access[_-]?key|signature|credentials?|sess(?:ion)?_?id)|key|sig|auth|pass|jwt|code_verifier';
 
+/** The names that are not words of prose. */
+const PLAIN_NAME = '(?:proxy-)?authorization|(?:set-)?cookie|(?:x-)?api-key|x-[a-z-]{1,20}-token';
+/** The rest of a line, and the lines that are folded or wrapped from it. */
+const VALUE = '([^\\n]*(?:\\n(?:[ \\t][^\\n]*|(?!HTTP/)[^:\\r\\n]+\\r?(?=\\n|(?![^]))))*)';
+
 const SECRET_FIELD = new RegExp(`^[#/]*(?:${FIELD_NAME})$`, 'i');
 /** In each, the last group is the secret, and ends the match. */
 const PATTERNS: readonly RegExp[] = [
-  // A field, wherever it stands in a line: the lines that errors show are broken ones. It goes on
-  // in lines that are folded or wrapped from it.
-  new RegExp(
-    `(?<=^|[^\\w/?&=.-]|\\\\n|(?:^|\\s)//)(?:(?:${FIELD_NAME})[ \\t]*:|(?:(?:proxy-)?authorization|(?:set-)?cookie|(?:x-)?api-key|x-[a-z-]{1,20}-token)\\b(?!["'][ \\t]*[:,]))[ \\t:]*([^\\n]*(?:\\n(?:[ \\t][^\\n]*|(?!HTTP/)[^:\\r\\n]+\\r?(?=\\n|$)))*)`,
-    'gi',
-  ),
+  // A field, wherever it stands in a line: those that errors show are broken ones.
+  new RegExp(`(?<=^|[^\\w/?&=.-]|\\\\n|(?:^|\\s)//)(?:${FIELD_NAME})[ \\t]*:[ \\t]*${VALUE}`, 'gi'),
+  // One that has lost its colon.
+  new RegExp(`^[ \\t#/]{0,16}(?:${PLAIN_NAME})(?![\\w,-])[ \\t:]*${VALUE}`, 'gim'),
   /(?:\/\/|^ *CONNECT +|^host[ \t]*:[ \t]*)((?:[^\s/?#@]*@)*[^\s/?#@]*)(?=@)/gim,
   new RegExp(`(?<=^|[?&;#\\s"']|%3F|%26)(?:${PARAMETER_NAME})(?:=|%3D)([^&\\s"'#]+)`, 'gi'),
   new RegExp(
@@ -54,7 +57,8 @@ function replaceSecrets(text: string, replace: (secret: string) => string): stri
   let done = 0;
   for (const { start, end } of spans) {
     if (end <= done) continue;
-    result += text.slice(done, Math.max(start, done)) + replace(text.slice(Math.max(start, done), end));
+    result +=
+      text.slice(done, Math.max(start, done)) + replace(text.slice(Math.max(start, done), end));
     done = end;
   }
   return result + text.slice(done);

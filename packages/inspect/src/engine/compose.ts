@@ -47,7 +47,10 @@ export function compose(conversation: Conversation, draft: Draft): void {
   const message = new Message(conversation, draft.place);
   for (const warning of draft.warnings ?? []) message.warn(warning.code, warning);
   const later = asHttp11(draft.startLine);
-  const lines = [{ text: later?.line ?? draft.startLine, line: draft.place.line }, ...fieldLines(draft)];
+  const lines = [
+    { text: later?.line ?? draft.startLine, line: draft.place.line },
+    ...fieldLines(draft),
+  ];
   const text = `${lines.map((line) => `${line.text}\r\n`).join('')}\r\n`;
   // What is kept names the version that the file does, so its offsets differ from the parser's.
   const raw = draft.startLine + text.slice(lines[0].text.length);
@@ -60,7 +63,8 @@ export function compose(conversation: Conversation, draft: Draft): void {
   let head: AnyHead | undefined;
   try {
     head = parseHead(text, conversation.answeredMethod, onTolerated);
-    if (draft.shownTarget !== undefined) head = { ...head, rawTarget: draft.shownTarget } as AnyHead;
+    if (draft.shownTarget !== undefined)
+      head = { ...head, rawTarget: draft.shownTarget } as AnyHead;
     message.begin(head, { version: later?.version, isDraft: true });
   } catch (error) {
     if (!(error instanceof HttpError)) throw error;

@@ -212,7 +212,9 @@ export class MessageStream {
     const fault = Fault.from(error, current.start + error.offset).with({ excerpt });
     current.message.fail(fault, error.offset);
     // The hunt starts past this message's own start line.
-    return before > 0 ? Math.max(error.offset - before, 0) : Math.max(error.offset, bytes.indexOf(LF), 1);
+    return before > 0
+      ? Math.max(error.offset - before, 0)
+      : Math.max(error.offset, bytes.indexOf(LF), 1);
   }
 
   /** Keeps the pairing right when a head cannot be read. */

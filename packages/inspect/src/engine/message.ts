@@ -175,6 +175,11 @@ class Keeper {
 
   bytes(): KeptBytes {
     const { raw, body } = this.#pieces;
-    return { raw: concatBytes(raw), body: concatBytes(body), isCut: this.#isCut, marks: this.marks };
+    return {
+      raw: concatBytes(raw),
+      body: concatBytes(body),
+      isCut: this.#isCut,
+      marks: this.marks,
+    };
   }
 }

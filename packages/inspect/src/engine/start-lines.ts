@@ -16,7 +16,8 @@ const START_LINE = new RegExp(
 export const NEXT_START_LINE: RegExp = new RegExp(
   `${VERSION} \\d{3}(?: [^\\r\\n]{0,128})?\\r?\\n|${METHOD} [^ \\r\\n]{1,8192} ${VERSION}\\r?\\n`,
 );
-const LATER_VERSION = /^( *)HTTP\/([23])(?:\.0)?(?= +\d)|(?<!^PRI \*)( )HTTP\/([23])(?:\.0)?(?=[ \t]*\r?\n?$)/i;
+const LATER_VERSION =
+  /^( *)HTTP\/([23])(?:\.0)?(?= +\d)|(?<!^PRI \*)( )HTTP\/([23])(?:\.0)?(?=[ \t]*\r?\n?$)/i;
 const WITH_VERSION = TOLERANCES.filter((name) => (name as string) !== 'missingVersion');
 
 /** Whether a line is plainly a request line or a status line. */

@@ -37,7 +37,8 @@ export async function recognize(
       input = new Input(wrapper.unwrap(input, out));
       continue;
     }
-    const format = READERS.find((one) => (named ? one.name === named : one.recognize(start))) ?? raw;
+    const format =
+      READERS.find((one) => (named ? one.name === named : one.recognize(start))) ?? raw;
     const fault = format === raw ? unreadableFormat(start) : undefined;
     if (fault !== undefined) throw fault;
     if (!isStrict || format === raw || (format.isWire && named)) {

@@ -27,7 +27,11 @@ const FORMATS: readonly (readonly [start: RegExp, name: string, hint: string])[]
   [/^snoop\0\0\0|^GMBU|^XCP\0/, 'a capture of snoop, Network Monitor or Sniffer', TO_PCAPNG],
   [/^%PDF-|^\{\\rtf|^\xd0\xcf\x11\xe0/, 'a document', 'Save the messages in it as plain text.'],
   [/^\x89PNG|^\xff\xd8\xff|^GIF8/, 'an image', 'Copy the messages as text.'],
-  [/^\d+:\d+:\w+;/, 'a flow file of mitmproxy', 'Convert it with "mitmdump -r FILE --set hardump=OUT".'],
+  [
+    /^\d+:\d+:\w+;/,
+    'a flow file of mitmproxy',
+    'Convert it with "mitmdump -r FILE --set hardump=OUT".',
+  ],
   [/^\s*\{\s*"constants"\s*:/, 'a NetLog of Chrome', 'Save a HAR from the Network panel instead.'],
   [
     /^\s*\{[^\0]{0,2000}(?:schema\.getpostman\.com|"__export_format")/,

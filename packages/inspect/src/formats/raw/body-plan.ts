@@ -48,7 +48,8 @@ export async function planRequestBody(
 ): Promise<BodyPlan> {
   const { bodyLength, headers, method } = head;
   if (known.isHeadOnly) return promisesBody(head) ? LEFT_OUT : FRAMED;
-  if (bodyLength.kind === 'chunked' || method === 'CONNECT' || headers.has('upgrade')) return FRAMED;
+  if (bodyLength.kind === 'chunked' || method === 'CONNECT' || headers.has('upgrade'))
+    return FRAMED;
   const length = bodyLength.kind === 'fixed' ? bodyLength.length : 0;
   const mayHaveBody = length > 0 || headers.has('content-type') || /^P[OUA]/.test(method);
   if (!mayHaveBody || (await fits(source, length))) return FRAMED;

@@ -127,7 +127,8 @@ export class OneMessage {
   }
 
   async *#readFramed(head: AnyHead): AsyncGenerator<void> {
-    const mayHideMessage = !this.#isStrict && head.bodyLength.kind === 'close' && !isMessageType(head);
+    const mayHideMessage =
+      !this.#isStrict && head.bodyLength.kind === 'close' && !isMessageType(head);
     for (let tail = ''; ; yield) {
       const event = await this.#parser.next();
       this.keep(event.type === 'end' ? this.#source.position : this.#parser.offset);
@@ -161,7 +162,9 @@ export class OneMessage {
       this.#parser.warn('staleLength', start, sizes);
     }
     for (; plan.kind === 'loose' || message.bodySize < plan.size; yield) {
-      const data = await (plan.kind === 'loose' ? loose.take() : source.take(plan.size - message.bodySize));
+      const data = await (plan.kind === 'loose'
+        ? loose.take()
+        : source.take(plan.size - message.bodySize));
       if (data === undefined) break;
       this.keep(source.position);
       this.#noteBodyStart();
@@ -192,7 +195,11 @@ export class OneMessage {
     if (source.text(end - 1, end) === '\r' && evidence.lineEnds.all === evidence.lineEnds.crlf) {
       if ((await source.peek(1)) !== '\n') return;
       const message = 'Content-Length ends the body between a CR and its LF';
-      throw new Fault('BodyLengthMismatch', message, { offset: end, section: 'body', hint: TO_CRLF });
+      throw new Fault('BodyLengthMismatch', message, {
+        offset: end,
+        section: 'body',
+        hint: TO_CRLF,
+      });
     }
     if (hasCrlfOnly(evidence) && (await source.peek(1)) === '\r') {
       const message =

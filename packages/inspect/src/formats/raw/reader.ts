@@ -87,7 +87,8 @@ class RawReader {
     const source = this.#source;
     const conversation = this.#conversation;
     if (this.#guessedTunnel !== undefined) {
-      const words = 'That response was taken for an answer to CONNECT, and this for what it let through';
+      const words =
+        'That response was taken for an answer to CONNECT, and this for what it let through';
       message.warn('answersConnect', { line: this.#guessedTunnel, message: words });
       this.#guessedTunnel = undefined;
     }
@@ -120,7 +121,10 @@ class RawReader {
     const { offset } = fault.details;
     if (offset === undefined) return fault.with({ place: { line: null } });
     const lineStart = source.lineStart(offset);
-    const before = source.text(Math.max(lineStart - MAX_LINE_SIZE, offset - 2 * MAX_LINE_SIZE), offset);
+    const before = source.text(
+      Math.max(lineStart - MAX_LINE_SIZE, offset - 2 * MAX_LINE_SIZE),
+      offset,
+    );
     return fault.with({
       place: { line: source.lineAt(offset) },
       column: offset - lineStart + 1,
@@ -134,5 +138,8 @@ const OPAQUE: Passed = { line: '', warnings: [] };
 
 function emptyInput(source: Source, { warnings }: Passed): Fault {
   const held = warnings.some(({ code }) => code === 'skipped') ? 'remarks' : 'white space';
-  return new Fault('EmptyInput', `The input is empty${source.position > 0 ? ` but for ${held}` : ''}`);
+  return new Fault(
+    'EmptyInput',
+    `The input is empty${source.position > 0 ? ` but for ${held}` : ''}`,
+  );
 }

@@ -11,7 +11,8 @@ import type { Source } from './source.js';
 export const MAX_LINE_SIZE: number = 64 * 1024;
 
 /** Finds a line of a head that is the start of something else: its blank line was left out. */
-const NEXT_IN_HEAD = /\n(?:###|```|HTTP\/[123](?:\.\d)? \d{3}|[A-Z]+ \S+ HTTP\/[123]|[A-Z]{3,7} (?:https?:\/)?\/)/;
+const NEXT_IN_HEAD =
+  /\n(?:###|```|HTTP\/[123](?:\.\d)? \d{3}|[A-Z]+ \S+ HTTP\/[123]|[A-Z]{3,7} (?:https?:\/)?\/)/;
 /** What only an editor or a tool leaves in a message. */
 const SIGNS_OF_EDITING: readonly WarningCode[] = [
   'bareLf',
@@ -68,7 +69,11 @@ export class RepairingParser {
     });
     this.laterVersion = later?.version;
     if (later === undefined) return;
-    this.warn('notWireBytes', this.#start, `HTTP/${later.version} is binary; this is how a tool shows it`);
+    this.warn(
+      'notWireBytes',
+      this.#start,
+      `HTTP/${later.version} is binary; this is how a tool shows it`,
+    );
     source.position += line.length;
     this.#fedSize = later.line.length;
     this.#shift = source.position - this.#fedSize;
