@@ -231,6 +231,12 @@ importers:
       '@x/server-head':
         specifier: workspace:^
         version: link:../server-head
+      '@x/transport':
+        specifier: workspace:^
+        version: link:../transport
+      '@x/uri':
+        specifier: workspace:^
+        version: link:../uri
     devDependencies:
       '@x/config':
         specifier: workspace:^

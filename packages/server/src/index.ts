@@ -1,10 +1,12 @@
-export type { IncomingBody, OutgoingBody, StreamPair } from '@x/connection/internal';
 export { HttpError } from '@x/headers';
 export { acceptWebSocket, type Head } from '@x/server-head';
+export type { IncomingBody, OutgoingBody, StreamPair } from '@x/transport';
 export type {
   Answer,
   FetchHandler,
   Handler,
+  InterimResponse,
+  RelayedResponse,
   ServerRequest,
   ServerResponse,
   TakeOver,

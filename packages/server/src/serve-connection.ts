@@ -1,6 +1,7 @@
-import { type StreamPair, StreamTransport } from '@x/connection/internal';
-import { Session } from './session.js';
-import { resolveSettings, type ServerOptions } from './settings.js';
+import { warnOfUnknownOptions } from '@x/headers/options';
+import { type StreamPair, StreamTransport, watchAbort } from '@x/transport';
+import { Session } from './session/session.js';
+import { resolveSettings, SERVER_OPTION_NAMES, type ServerOptions } from './settings.js';
 
 /** What `serveConnection` takes. */
 export interface ServeConnectionOptions extends ServerOptions<StreamPair> {
@@ -9,6 +10,8 @@ export interface ServeConnectionOptions extends ServerOptions<StreamPair> {
   /** When it aborts, the request that is running is finished and the connection closes. */
   readonly signal?: AbortSignal | undefined;
 }
+
+const OPTION_NAMES = [...SERVER_OPTION_NAMES, 'secure', 'signal'];
 
 /**
  * Answers the requests that come on a pair of streams. Resolves when the connection has closed,
@@ -21,12 +24,13 @@ export function serveConnection(
   return new Promise((resolve) => {
     const { signal } = options;
     const settings = resolveSettings(options, options.secure ?? false);
-    const shutDown = (): void => session.shutDown();
+    warnOfUnknownOptions('serveConnection', options, OPTION_NAMES);
+    let unwatch: (() => void) | undefined;
     const session = new Session(new StreamTransport(stream), settings, (successor) => {
-      signal?.removeEventListener('abort', shutDown);
+      unwatch?.();
       resolve(successor);
     });
-    if (signal?.aborted) shutDown();
-    else signal?.addEventListener('abort', shutDown);
+    if (signal?.aborted) session.shutDown();
+    else if (signal) unwatch = watchAbort(signal, () => session.shutDown());
   });
 }

@@ -1,9 +1,10 @@
 import { ServerConnection } from '@x/connection';
-import { resolveTimeouts } from '@x/connection/internal';
 import type { HttpError, ParserOptions } from '@x/headers';
-import { checkLimit } from '@x/headers/internal';
+import { checkLimit } from '@x/headers/options';
 import type { Head } from '@x/server-head';
-import { adaptFetchHandler, type FetchObjects, STANDARD_OBJECTS } from './fetch-handler.js';
+import { captureContext, type InContext, resolveTimeouts } from '@x/transport';
+import type { Served } from './exchange/exchange.js';
+import { adaptFetchHandler, type FetchObjects, STANDARD_OBJECTS } from './fetch/fetch-handler.js';
 import type { FetchHandler, Handler } from './handler.js';
 
 /** How long a server waits, in milliseconds. `Infinity` lifts a timeout. */
@@ -33,13 +34,31 @@ export interface ServerOptions<Socket> extends ParserOptions {
 
 /** Checked options, shared by all the connections of a server. */
 export interface Settings<Socket> {
-  readonly handler: Handler<Socket>;
+  /** Calls the handler, of whichever kind. */
+  readonly handle: (exchange: Served<Socket>) => unknown;
+  readonly fetchObjects: FetchObjects;
+  /** The async context in which the server was started. */
+  readonly inContext: InContext;
   readonly parserOptions: ParserOptions;
   readonly timeouts: Readonly<Record<keyof ServerTimeouts, number>>;
   readonly maxDrainSize: number;
   readonly onError: (error: unknown, head: Head | undefined) => void;
   readonly onBadRequest: (error: HttpError) => void;
 }
+
+/** The members of `ServerOptions`. */
+export const SERVER_OPTION_NAMES: readonly (keyof ServerOptions<unknown>)[] = [
+  'handler',
+  'fetch',
+  'timeouts',
+  'maxDrainSize',
+  'onError',
+  'onBadRequest',
+  'limits',
+  'tolerate',
+  'alsoTolerate',
+  'onTolerated',
+];
 
 const DEFAULT_TIMEOUTS = { head: 30_000, body: 60_000, write: 60_000, idle: 75_000 };
 
@@ -57,19 +76,34 @@ export function resolveSettings<Socket>(
   isSecure: boolean,
   objects: FetchObjects = STANDARD_OBJECTS,
 ): Settings<Socket> {
-  const { handler, fetch, limits, tolerate, onTolerated } = options;
+  const { handler, fetch, limits, tolerate, alsoTolerate, onTolerated } = options;
   if (typeof (handler ?? fetch) !== 'function' || (handler && fetch)) {
     throw new TypeError('Give a function as either `handler` or `fetch`');
   }
-  const parserOptions = { limits, tolerate, onTolerated };
+  const inContext = captureContext();
+  // A connection's next request may be read in the async context of the one before.
+  const apart =
+    <Args extends unknown[]>(hook: (...args: Args) => void) =>
+    (...args: Args) =>
+      inContext(captureContext)(() => hook(...args));
+  const parserOptions = {
+    limits,
+    tolerate,
+    alsoTolerate,
+    onTolerated: typeof onTolerated === 'function' ? apart(onTolerated) : onTolerated,
+  };
   // Throws for a bad limit or tolerance.
   new ServerConnection(parserOptions);
   return {
-    handler: handler ?? adaptFetchHandler(fetch as FetchHandler<Socket>, isSecure, objects),
+    handle: handler
+      ? ({ request }) => handler(request)
+      : adaptFetchHandler(fetch as FetchHandler<Socket>, isSecure, objects),
+    fetchObjects: objects,
+    inContext,
     parserOptions,
     timeouts: resolveTimeouts(options.timeouts, DEFAULT_TIMEOUTS),
     maxDrainSize: checkLimit('maxDrainSize', options.maxDrainSize ?? 256 * 1024),
     onError: guarded(options.onError ?? ((error) => console.error(error))),
-    onBadRequest: guarded(options.onBadRequest ?? (() => {})),
+    onBadRequest: apart(guarded(options.onBadRequest ?? (() => {}))),
   };
 }

@@ -1,4 +1,4 @@
-import { concatBytes, encodeLatin1 } from '@x/headers/internal';
+import { concatBytes, encodeLatin1 } from '@x/headers/bytes';
 import { nextTurn } from './time/deadline.js';
 import { Transport } from './transport.js';
 
@@ -36,15 +36,19 @@ export class StreamTransport extends Transport<StreamPair> {
     this.#writer = stream.writable.getWriter();
   }
 
+  override get hasUnwritten(): boolean {
+    return this.hasGathered || this.#unwritten > 0;
+  }
+
   override end(onFlushed: () => void): void {
     this.flush();
     this.#writer.close().then(onFlushed, this.#onWriteError);
   }
 
   override destroy(isFailure = false): void {
-    const losesOutput = this.stop() || this.#unwritten > 0;
+    this.stop();
     this.#reader.cancel().catch(ignore);
-    const isClean = !this.#isDetached && !isFailure && !losesOutput;
+    const isClean = !this.#isDetached && !isFailure && !this.hasUnwritten;
     const output = this.#isDetached ? this.stream.writable : this.#writer;
     (isClean ? output.close() : output.abort(cut())).catch(ignore);
   }

@@ -93,9 +93,9 @@ export abstract class Transport<Stream> {
     if (!this.writeOut(pieces ?? text)) this.isBackedUp = true;
   }
 
-  /** Flushes if much has been gathered, and otherwise at a good moment in this turn of the event loop. */
+  /** As `flush`, but text may wait for a better moment in this turn of the event loop. */
   flushSoon(): void {
-    if (this.#size >= MAX_BATCH || (this.#size > 0 && !this.putOffFlush())) this.flush();
+    if (this.#size > 0 && (this.#pieces !== undefined || !this.putOffFlush())) this.flush();
   }
 
   /** Resolves when the transport is not backed up, or is gone. For one waiter at a time. */
@@ -106,8 +106,13 @@ export abstract class Transport<Stream> {
     });
   }
 
-  /** Closes the outgoing direction, and calls back when all has been written. */
-  abstract end(onFlushed: () => void): void;
+  /** Whether some of the output has yet to reach the system, or the stream's sink. */
+  abstract get hasUnwritten(): boolean;
+  /**
+   * Closes the outgoing direction, and calls back when all has been written. If `isFailure`, TLS
+   * sends no closure alert: it closes altogether once all is written, and `onClose` follows.
+   */
+  abstract end(onFlushed: () => void, isFailure?: boolean): void;
   /** Closes both directions now. If `isFailure`, or output is lost, the peer sees no clean end. */
   abstract destroy(isFailure?: boolean): void;
   /** Stops driving the stream, and returns it with `unread` as its first bytes. */
@@ -170,11 +175,15 @@ export abstract class Transport<Stream> {
     listener.onClose(error);
   }
 
-  /** @internal Lets go of the listener and of any waiter. Returns whether output was still gathered. */
-  protected stop(): boolean {
+  /** @internal Lets go of the listener and of any waiter. */
+  protected stop(): void {
     this.listener = undefined;
     this.#lastWords?.clear();
     this.#releaseWriter();
+  }
+
+  /** @internal */
+  protected get hasGathered(): boolean {
     return this.#size > 0;
   }
 

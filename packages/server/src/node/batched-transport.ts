@@ -1,83 +1,55 @@
-// A system call leaves the processor's caches cold. So a busy server answers more requests if it
-// reads every socket that is ready, then answers them all, and then writes them all.
+// A write wakes the client, and leaves the processor's caches cold. So a busy server answers more
+// requests if it answers every socket that is ready, and then writes them all.
 import type { Socket } from 'node:net';
-import { SocketTransport, type TransportListener } from '@x/connection/internal';
+import { SocketTransport } from '@x/transport/node';
 
 /** Once handlers have run for this many milliseconds, their answers go out. */
 const MAX_HOLD = 1;
+/** After a batch of one, this many writes do not wait, since nobody is likely to join them. */
+const LONE_WRITES = 32;
+
+const REUSING = { reusesBuffer: true } as const;
 
 let batch: BatchedTransport[] = [];
+let due = 0;
+let loneWrites = 0;
 
-/**
- * A socket whose input waits until the event loop has polled the others. It waits in the socket's
- * own buffer, so that the socket does not end before it, and whoever takes the socket finds it.
- */
-export class BatchedTransport extends SocketTransport<Socket> {
-  #listener: TransportListener | undefined;
-  #isPaused = false;
+/** A socket whose short answers wait until the event loop has polled the others. */
+export class BatchedTransport extends SocketTransport {
+  /** Hears that a write that was put off has backed the socket up. */
+  onBackedUp: (() => void) | undefined;
   #isInBatch = false;
-  #isHolding = false;
 
-  static #runBatch(): void {
+  constructor(socket: Socket) {
+    super(socket, REUSING);
+  }
+
+  static #writeBatch(): void {
     const transports = batch;
     batch = [];
-    for (let next = 0, written = 0; next < transports.length; ) {
-      const due = performance.now() + MAX_HOLD;
-      do transports[next++].#read();
-      while (next < transports.length && performance.now() < due);
-      while (written < next) transports[written++].#release();
+    if (transports.length === 1) loneWrites = LONE_WRITES;
+    for (const transport of transports) {
+      transport.#isInBatch = false;
+      transport.flush();
+      if (transport.isBackedUp) transport.onBackedUp?.();
     }
   }
 
-  override listen(listener: TransportListener): void {
-    // With this listener the socket does not flow, and emits 'data' only when it is read.
-    if (this.#listener === undefined) this.stream.on('readable', this.#join);
-    this.#listener = listener;
-    super.listen(listener);
-  }
-
-  override setPaused(isPaused: boolean): void {
-    const resumes = this.#isPaused && !isPaused;
-    this.#isPaused = isPaused;
-    if (resumes) this.#join();
-  }
-
-  override flushSoon(): void {
-    if (!this.#isHolding) this.flush();
-  }
-
-  override destroy(isFailure?: boolean): void {
-    this.#listener = undefined;
-    super.destroy(isFailure);
-  }
-
-  override detach(unread: Uint8Array): Socket {
-    this.#listener = undefined;
-    this.stream.off('readable', this.#join);
-    return super.detach(unread);
-  }
-
-  /** Node resets a socket's flow one tick after its last 'readable' listener has gone. */
-  override whenDetached(): Promise<void> {
-    return new Promise((resolve) => process.nextTick(resolve));
-  }
-
-  readonly #join = (): void => {
-    if (this.#isInBatch) return;
+  protected override putOffFlush(): boolean {
+    if (loneWrites > 0) {
+      loneWrites--;
+      return false;
+    }
+    const now = performance.now();
+    if (batch.length === 0) {
+      due = now + MAX_HOLD;
+      setImmediate(BatchedTransport.#writeBatch);
+    } else if (now > due) {
+      for (const transport of batch) transport.flush();
+      due = performance.now() + MAX_HOLD;
+    }
+    if (!this.#isInBatch) batch.push(this);
     this.#isInBatch = true;
-    if (batch.push(this) === 1) setImmediate(BatchedTransport.#runBatch);
-  };
-
-  #read(): void {
-    this.#isInBatch = false;
-    this.#isHolding = true;
-    while (this.#listener && !this.#isPaused && this.stream.read() !== null);
-  }
-
-  #release(): void {
-    this.#isHolding = false;
-    if (this.#listener === undefined) return;
-    this.flush();
-    if (this.isBackedUp) this.#listener.onBackedUp?.();
+    return true;
   }
 }

@@ -1,10 +1,13 @@
 import { once } from 'node:events';
 import { createServer, type Server as NetServer, type Socket } from 'node:net';
 import type { TlsOptions } from 'node:tls';
-import { withinDeadline } from '@x/connection/internal';
-import { Session } from '../session.js';
-import { resolveSettings, type ServerOptions } from '../settings.js';
+import { warnOfUnknownOptions } from '@x/headers/options';
+import { closeWithin } from '@x/transport';
+import { bracketHost } from '@x/uri';
+import { Session } from '../session/session.js';
+import { resolveSettings, SERVER_OPTION_NAMES, type ServerOptions } from '../settings.js';
 import { BatchedTransport } from './batched-transport.js';
+import { SocketSet } from './socket-set.js';
 
 /** What `serve` takes. Give `port` or `path`. */
 export interface ServeOptions extends ServerOptions<Socket> {
@@ -41,10 +44,20 @@ export interface Server {
 }
 
 const MAX_HANDSHAKE_TIMEOUT = 2 ** 31 - 1;
+const OPTION_NAMES = [
+  ...SERVER_OPTION_NAMES,
+  'port',
+  'host',
+  'path',
+  'tls',
+  'maxConnections',
+  'overrideGlobalObjects',
+];
 
 /** Listens on TCP, TLS or a Unix socket. */
 export async function serve(options: ServeOptions): Promise<Server> {
   const { port, path, tls, host, maxConnections = Infinity } = options;
+  warnOfUnknownOptions('serve', options, OPTION_NAMES);
   if ((port === undefined) === (path === undefined)) {
     throw new TypeError('Give either `port` or `path`');
   }
@@ -54,33 +67,35 @@ export async function serve(options: ServeOptions): Promise<Server> {
     : undefined;
   const settings = resolveSettings(options, tls !== undefined, objects);
   const sessions = new Set<Session<Socket>>();
-  const sockets = new Set<Socket>();
+  const sockets = new SocketSet();
+  /** Those past any TLS handshake. */
+  const established = tls === undefined ? sockets : new SocketSet();
   let closed: Promise<void> | undefined;
 
   function accept(socket: Socket): void {
-    // Only now, so that a client that leaves during a TLS handshake is let go at once.
-    socket.allowHalfOpen = true;
-    const session = new Session(new BatchedTransport(socket), settings, () =>
-      sessions.delete(session),
-    );
+    established.add(socket);
+    const transport = new BatchedTransport(socket);
+    const session = new Session(transport, settings, () => sessions.delete(session));
+    transport.onBackedUp = () => session.pump();
     sessions.add(session);
     if (closed) session.shutDown();
   }
 
   let listener: NetServer;
   if (tls === undefined) {
-    listener = createServer({ noDelay: true }, accept);
+    listener = createServer({ noDelay: true, allowHalfOpen: true }, accept);
   } else {
     const handshakeTimeout = Math.min(settings.timeouts.head, MAX_HANDSHAKE_TIMEOUT);
     const tlsOptions = { ALPNProtocols: ['http/1.1'], handshakeTimeout, noDelay: true, ...tls };
-    listener = (await import('node:tls')).createServer(tlsOptions, accept);
+    listener = (await import('node:tls')).createServer(tlsOptions, (socket) => {
+      // Only now, so that a client that leaves during the handshake is let go at once.
+      socket.allowHalfOpen = true;
+      accept(socket);
+    });
+    listener.on('connection', (socket: Socket) => sockets.add(socket));
     listener.on('tlsClientError', (_error, socket: Socket) => socket.destroy());
   }
   listener.maxConnections = maxConnections;
-  listener.on('connection', (socket: Socket) => {
-    sockets.add(socket);
-    socket.on('close', () => sockets.delete(socket));
-  });
 
   // An empty host would mean every interface, which must be asked for by name.
   listener.listen(path === undefined ? { port, host: host || '127.0.0.1' } : { path });
@@ -89,9 +104,11 @@ export async function serve(options: ServeOptions): Promise<Server> {
 
   async function closeAll(): Promise<void> {
     const stopped = new Promise((resolve) => listener.close(resolve));
-    const gone = Array.from(sockets, (socket) => new Promise((done) => socket.on('close', done)));
     for (const session of sessions) session.shutDown();
-    await Promise.all([stopped, ...gone]);
+    await established.emptied();
+    // What is left has not finished its handshake, and so has no request running.
+    sockets.destroyAll();
+    await Promise.all([stopped, sockets.emptied()]);
   }
 
   function closeOnce(): Promise<void> {
@@ -102,18 +119,17 @@ export async function serve(options: ServeOptions): Promise<Server> {
   function cutAll(): void {
     const reason = new DOMException('The server has closed', 'AbortError');
     for (const session of sessions) session.cut(reason);
-    for (const socket of sockets) socket.destroy();
+    sockets.destroyAll();
   }
 
   const address = listener.address();
   const bound = typeof address === 'object' ? address : null;
-  const name = bound?.address.includes(':') ? `[${bound.address}]` : bound?.address;
   return {
     port: bound?.port ?? 0,
-    url: `${tls ? 'https' : 'http'}://${bound ? `${name}:${bound.port}` : 'localhost'}`,
+    url: `${tls ? 'https' : 'http'}://${bound ? `${bracketHost(bound.address)}:${bound.port}` : 'localhost'}`,
     get connectionCount() {
       return sockets.size;
     },
-    close: ({ timeout } = {}) => withinDeadline(closeOnce, cutAll, timeout),
+    close: ({ timeout } = {}) => closeWithin(closeOnce, cutAll, timeout),
   };
 }

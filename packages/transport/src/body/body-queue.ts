@@ -1,6 +1,6 @@
 import { HttpError, type MessageHeaders } from '@x/headers';
-import { checkLimit } from '@x/headers/internal';
-import { BodyBuffer as ByteBuffer } from '@x/message/internal';
+import { ByteBuffer } from '@x/headers/bytes';
+import { checkLimit, MAX_HELD_SIZE } from '@x/headers/options';
 import { LARGE, own } from './ownership.js';
 
 /** How a body is read whole. */
@@ -26,7 +26,6 @@ export interface IncomingBody extends AsyncIterable<Uint8Array> {
   cancel(): void;
 }
 
-const DEFAULT_MAX_SIZE = 64 * 1024 * 1024;
 const MAX_QUEUED = 64 * 1024;
 
 let decoder: TextDecoder | undefined;
@@ -73,7 +72,7 @@ export class BodyQueue implements IncomingBody {
     if (this.isCancelled || data.length === 0) return;
     if (data.length < LARGE) {
       this.#tail ??= new ByteBuffer();
-      this.#tail.append(data, Infinity);
+      this.#tail.append(data);
     } else {
       this.#pieces ??= [];
       if (this.#tail) this.#pieces.push(this.#tail.take());
@@ -151,7 +150,7 @@ export class BodyQueue implements IncomingBody {
   }
 
   async bytes(options?: ReadOptions): Promise<Uint8Array> {
-    const maxSize = checkLimit('maxSize', options?.maxSize ?? DEFAULT_MAX_SIZE);
+    const maxSize = checkLimit('maxSize', options?.maxSize ?? MAX_HELD_SIZE);
     this.#refuseIfUsed();
     const start = this.#takenSize;
     // Before the owner is asked for more, which may send a 100 Continue.

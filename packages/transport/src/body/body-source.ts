@@ -1,5 +1,4 @@
-import { toBytes } from '@x/headers/internal';
-import { NON_ASCII } from '@x/message/internal';
+import { toPiece } from '@x/message/writer';
 import { nextTurn } from '../time/deadline.js';
 import { noteUse, refuseIfUsed } from './used-bodies.js';
 
@@ -36,11 +35,6 @@ function readerOf(body: OutgoingBody): Reader {
 
 function ignore(): void {}
 
-function toPiece(data: Piece): Piece {
-  const isShortAscii = typeof data === 'string' && data.length <= 2048 && !NON_ASCII.test(data);
-  return isShortAscii ? data : toBytes(data);
-}
-
 /** Reads a body of any kind as pieces. */
 export class BodySource {
   /** The longest piece that `read` gives, so that a timeout on one write measures progress. */
@@ -48,7 +42,7 @@ export class BodySource {
 
   readonly #body: OutgoingBody;
   readonly #reader: Reader;
-  /** Reads that `peekWhole` began. */
+  /** Reads that a peek began. */
   readonly #ahead: Promise<Piece | undefined>[] = [];
   #rest: Uint8Array | undefined;
   #turnStart = performance.now();
@@ -104,6 +98,11 @@ export class BodySource {
     return piece.subarray(0, BodySource.SLICE_SIZE);
   }
 
+  /** The first piece, which `read` still gives. */
+  peek(): Promise<Piece | undefined> {
+    return this.#readAhead(0);
+  }
+
   /**
    * Gives the body one turn of the event loop, and returns it if it proves to be a single piece,
    * as a Fetch body that was made from a string does. Either way `read` still gives all of it.
@@ -115,16 +114,11 @@ export class BodySource {
         isLate = true;
         resolve(undefined);
       });
-      const peek = (): Promise<Piece | undefined> => {
-        const read = this.#readOn();
-        this.#ahead.push(read);
-        return read;
-      };
       const look = async (): Promise<Piece | undefined> => {
         try {
-          const first = await peek();
+          const first = await this.peek();
           if (first === undefined) return '';
-          return !isLate && (await peek()) === undefined ? first : undefined;
+          return !isLate && (await this.#readAhead(1)) === undefined ? first : undefined;
         } finally {
           clearTimeout(timer);
         }
@@ -141,6 +135,11 @@ export class BodySource {
       await this.#reader.return?.(reason);
     };
     stop().catch(ignore);
+  }
+
+  #readAhead(index: number): Promise<Piece | undefined> {
+    this.#ahead[index] ??= this.#readOn();
+    return this.#ahead[index];
   }
 
   async #readOn(): Promise<Piece | undefined> {

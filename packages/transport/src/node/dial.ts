@@ -1,5 +1,6 @@
 import { connect, isIP, type NetConnectOpts, type Socket, type TcpNetConnectOpts } from 'node:net';
 import type { ConnectionOptions, TLSSocket } from 'node:tls';
+import { watchAbort } from '../time/abort-watch.js';
 
 /** The options of `tls.connect`, less those that say where to connect. */
 export type TlsOptions = Omit<ConnectionOptions, 'host' | 'port' | 'path' | 'socket' | 'timeout'>;
@@ -53,7 +54,7 @@ function until(event: string, socket: Socket, signal: AbortSignal | undefined): 
   return new Promise((resolve, reject) => {
     const stopListening = (): void => {
       socket.off(event, succeed).off('error', fail).off('close', onClose);
-      signal?.removeEventListener('abort', onAbort);
+      unwatch?.();
     };
     const succeed = (): void => {
       stopListening();
@@ -64,13 +65,12 @@ function until(event: string, socket: Socket, signal: AbortSignal | undefined): 
       abandon(socket);
       reject(error);
     };
-    const onAbort = (): void => fail(signal?.reason);
     const onClose = (): void =>
       fail(
         Object.assign(new Error('The socket closed before it was ready'), { code: 'ECONNRESET' }),
       );
     socket.on(event, succeed).on('error', fail).on('close', onClose);
-    signal?.addEventListener('abort', onAbort);
+    const unwatch = signal && watchAbort(signal, fail);
   });
 }
 

@@ -28,8 +28,19 @@ export class SocketTransport extends Transport<Socket> {
     this.#wasHalfOpen = socket.allowHalfOpen;
   }
 
-  override end(onFlushed: () => void): void {
+  override get hasUnwritten(): boolean {
+    return this.hasGathered || this.stream.writableLength > 0;
+  }
+
+  override end(onFlushed: () => void, isFailure = false): void {
     this.flush();
+    if (isFailure && 'encrypted' in this.stream) {
+      this.stream.write('', 'latin1', (error) => {
+        if (!error) onFlushed();
+        this.noteLoss(error ?? undefined);
+      });
+      return;
+    }
     this.stream.end((error?: Error | null) => {
       if (!error) onFlushed();
     });
@@ -37,7 +48,8 @@ export class SocketTransport extends Transport<Socket> {
 
   override destroy(isFailure = false): void {
     const socket = this.stream;
-    const isClean = !this.stop() && !isFailure && socket.writableLength === 0;
+    const isClean = !isFailure && !this.hasUnwritten;
+    this.stop();
     if (isClean && !socket.writableEnded && 'encrypted' in socket) {
       // RFC 9112, section 9.8: the closure alert goes first, which takes Node a turn.
       socket.end();
@@ -103,12 +115,12 @@ export class SocketTransport extends Transport<Socket> {
   protected override writeOut(output: string | readonly (Uint8Array | string)[]): boolean {
     const socket = this.stream;
     if (typeof output === 'string') return socket.write(output, 'latin1');
-    if (output.length === 1) return socket.write(output[0], 'latin1');
     let hasRoom = true;
     socket.cork();
     for (const piece of output) hasRoom = socket.write(piece, 'latin1');
     socket.uncork();
-    return hasRoom;
+    // Node says no to a long write even if the system has taken all of it.
+    return hasRoom || (socket.writableLength === 0 && socket.writable);
   }
 
   #subscribe(method: 'on' | 'off'): void {

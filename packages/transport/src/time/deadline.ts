@@ -87,5 +87,6 @@ export class Deadline<Wait = undefined> {
 
 /** Lets timers and I/O have a turn. */
 export function nextTurn(): Promise<void> {
-  return new Promise((resolve) => setTimeout(resolve));
+  // A timer would idle for a millisecond.
+  return new Promise((resolve) => (globalThis.setImmediate ?? setTimeout)(() => resolve()));
 }

@@ -1,3 +1,4 @@
+import { watchAbort } from './abort-watch.js';
 import { Deadline } from './deadline.js';
 
 /** Checks a `timeouts` option and fills its gaps. */
@@ -40,10 +41,9 @@ export async function withDeadline<Result>(
 ): Promise<Result> {
   signal?.throwIfAborted();
   const controller = new AbortController();
-  const onAbort = (): void => controller.abort(signal?.reason);
   const deadline = new Deadline(() => controller.abort(timedOut()));
   deadline.set(timeout);
-  signal?.addEventListener('abort', onAbort);
+  const unwatch = signal && watchAbort(signal, (reason) => controller.abort(reason));
   try {
     return await new Promise((resolve, reject) => {
       controller.signal.addEventListener('abort', () => reject(controller.signal.reason));
@@ -51,7 +51,7 @@ export async function withDeadline<Result>(
     });
   } finally {
     deadline.clear();
-    signal?.removeEventListener('abort', onAbort);
+    unwatch?.();
   }
 }
 

@@ -1,5 +1,5 @@
-import { makeRequest } from '../../fetch-handler.js';
-import type { ServerRequest } from '../../handler.js';
+import type { Served } from '../../exchange/exchange.js';
+import { makeRequest } from '../../fetch/served-request.js';
 import { copyHeaders, standIn } from './stand-in.js';
 
 const NativeRequest = globalThis.Request;
@@ -7,7 +7,7 @@ const NativeRequest = globalThis.Request;
 /** A `Request` that makes a real one only if something needs it. */
 export class LightRequest {
   readonly #url: string;
-  readonly #context: ServerRequest<unknown>;
+  readonly #exchange: Served<unknown>;
   /** Once someone has asked for them, these are the ones that count. */
   #headers: Headers | undefined;
   #real: Request | undefined;
@@ -17,9 +17,9 @@ export class LightRequest {
   }
 
   /** The URL must be in its normal form. */
-  constructor(url: string, context: ServerRequest<unknown>) {
+  constructor(url: string, exchange: Served<unknown>) {
     this.#url = url;
-    this.#context = context;
+    this.#exchange = exchange;
   }
 
   /** The real `Request` for a light one, which the runtime would refuse; anything else as it is. */
@@ -33,20 +33,20 @@ export class LightRequest {
   }
 
   get method(): string {
-    return this.#context.head.method;
+    return this.#exchange.head.method;
   }
 
   get signal(): AbortSignal {
-    return this.#context.signal;
+    return this.#exchange.signal;
   }
 
   get headers(): Headers {
-    this.#headers ??= this.#context.head.allHeaders().toFetch();
+    this.#headers ??= this.#exchange.head.allHeaders().toFetch();
     return this.#headers;
   }
 
   #toReal(): Request {
-    this.#real ??= makeRequest(this.#url, this.#context, NativeRequest);
+    this.#real ??= makeRequest(this.#url, this.#exchange);
     copyHeaders(this.#headers, this.#real.headers);
     return this.#real;
   }

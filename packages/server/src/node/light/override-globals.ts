@@ -1,6 +1,6 @@
 // On Node, making a `Request` and a `Response` and reading its stream costs several times what the
 // rest of an exchange does. With `overrideGlobalObjects`, stand-ins put that off until it is needed.
-import { type FetchObjects, STANDARD_OBJECTS } from '../../fetch-handler.js';
+import { type FetchObjects, STANDARD_OBJECTS } from '../../fetch/fetch-handler.js';
 import { LightRequest } from './light-request.js';
 import { LightResponse } from './light-response.js';
 import { replaceClass } from './stand-in.js';
@@ -21,10 +21,10 @@ function normalUrl(origin: string, target: string): string {
 }
 
 const LIGHT_OBJECTS: FetchObjects = {
-  toRequest: (origin, target, context) =>
-    UPPER_CASE.test(context.head.method)
-      ? (new LightRequest(normalUrl(origin, target), context) as unknown as Request)
-      : STANDARD_OBJECTS.toRequest(origin, target, context),
+  toRequest: (origin, target, exchange) =>
+    UPPER_CASE.test(exchange.head.method)
+      ? (new LightRequest(normalUrl(origin, target), exchange) as unknown as Request)
+      : STANDARD_OBJECTS.toRequest(origin, target, exchange),
   toAnswer: (response) => LightResponse.answerOf(response) ?? STANDARD_OBJECTS.toAnswer(response),
 };
 

@@ -9,17 +9,18 @@ export function standIn<Light>(
 ): void {
   for (const key of Reflect.ownKeys(Native.prototype)) {
     if (key === Symbol.toStringTag || Object.hasOwn(StandIn.prototype as object, key)) continue;
-    const { get, value, enumerable } = Object.getOwnPropertyDescriptor(Native.prototype, key) ?? {};
+    const { get, enumerable } = Object.getOwnPropertyDescriptor(Native.prototype, key) ?? {};
     const member = get
       ? {
           get(this: Light): unknown {
-            return get.call(realOf(this));
+            return Reflect.get(realOf(this), key);
           },
         }
       : {
           writable: true,
           value(this: Light, ...args: unknown[]): unknown {
-            return value.apply(realOf(this), args);
+            const real = realOf(this);
+            return Reflect.apply(Reflect.get(real, key), real, args);
           },
         };
     Object.defineProperty(StandIn.prototype, key, { ...member, enumerable, configurable: true });
@@ -28,8 +29,15 @@ export function standIn<Light>(
 }
 
 /** Makes `Replacement` inherit the statics of `Native`, and count its instances as its own. */
-export function replaceClass(Replacement: object, Native: { readonly prototype: object }): void {
+export function replaceClass(
+  Replacement: object,
+  Native: { readonly name: string; readonly length: number; readonly prototype: object },
+): void {
   Object.setPrototypeOf(Replacement, Native);
+  Object.defineProperties(Replacement, {
+    name: { value: Native.name },
+    length: { value: Native.length },
+  });
   Object.defineProperty(Replacement, Symbol.hasInstance, {
     value(this: { readonly prototype: object }, value: object): boolean {
       // A subclass inherits this too, and must keep the usual meaning.

@@ -1,9 +1,9 @@
 // The requests that no handler sees, and the answers that the server gives by itself.
 import { HttpError } from '@x/headers';
 import type { RequestHead } from '@x/message';
-import { defaultReasonPhrase } from '@x/message/internal';
+import { defaultReasonPhrase } from '@x/message/rules';
 import { Head } from '@x/server-head';
-import type { ServerResponse } from './handler.js';
+import type { ServerResponse } from '../handler.js';
 
 /** The checked view of a head. Throws `HttpError` for one that must be refused. */
 export function admit(parsed: RequestHead): Head {

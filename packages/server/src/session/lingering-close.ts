@@ -1,4 +1,4 @@
-import { Deadline, type Transport } from '@x/connection/internal';
+import { Deadline, type Transport } from '@x/transport';
 
 /** How long input is read and dropped after the last response has gone out. */
 const LINGER = 2000;
@@ -7,6 +7,8 @@ const LINGER = 2000;
 export interface CloseOptions {
   /** Whether the client may still be sending. */
   readonly lingers: boolean;
+  /** Whether the last response is not whole. */
+  readonly isFailure: boolean;
   readonly writeTimeout: number;
   readonly onClosed: () => void;
 }
@@ -17,13 +19,19 @@ export interface CloseOptions {
  */
 export function closeGently(transport: Transport<unknown>, options: CloseOptions): void {
   let { lingers } = options;
+  transport.flush();
+  if (!lingers && !options.isFailure && !transport.hasUnwritten) {
+    transport.destroy();
+    options.onClosed();
+    return;
+  }
   let isFlushed = false;
   let isClosed = false;
   const close = (): void => {
     if (isClosed) return;
     isClosed = true;
     deadline.clear();
-    transport.destroy(!isFlushed);
+    transport.destroy(!isFlushed || options.isFailure);
     options.onClosed();
   };
   const deadline = new Deadline(close);
@@ -42,5 +50,5 @@ export function closeGently(transport: Transport<unknown>, options: CloseOptions
     isFlushed = true;
     if (lingers && !isClosed) deadline.set(LINGER);
     else close();
-  });
+  }, options.isFailure);
 }

@@ -1,0 +1,21 @@
+// The fields of a response that a handler has received, and passes on.
+import { MessageHeaders } from '@x/headers';
+import { headersOfFetched } from '@x/message/fetch';
+
+/** RFC 9110, section 7.6.1: what describes the connection that a response came on stays behind. */
+export function forwardable(fields: MessageHeaders): MessageHeaders {
+  const dropped = ['connection', 'keep-alive', ...fields.tokens('connection')]
+    .map((name) => name.toLowerCase())
+    .filter((name) => !/^(?:upgrade|content-length|transfer-encoding)$/.test(name));
+  // RFC 9112, section 6.3.
+  if (fields.has('transfer-encoding')) dropped.push('content-length');
+  const names = new Set(dropped);
+  return MessageHeaders.from(fields).filter((name) => !names.has(name.toLowerCase()));
+}
+
+/** The fields to send for a Fetch `Response`. */
+export function fieldsOf(response: Response, firstBytes?: Uint8Array): MessageHeaders {
+  const fields = headersOfFetched(response, firstBytes);
+  // Only a response that was fetched has a URL.
+  return response.url ? forwardable(fields) : fields;
+}
