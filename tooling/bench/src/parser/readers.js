@@ -23,6 +23,19 @@ export function take(text) {
 }
 
 /**
+ * Touches the first bytes of an array, which stand for a string.
+ * @param {Uint8Array} bytes
+ * @param {number} length
+ */
+export function takeBytes(bytes, length) {
+  checksum = (checksum + length + bytes[length - 1]) | 0;
+  record?.push(Buffer.from(bytes.subarray(0, length)).toString('latin1'));
+}
+
+/** Whether the values are being compared, and not timed. */
+export const isRecording = () => record !== undefined;
+
+/**
  * @param {Uint8Array} data
  * @param {number} start
  * @param {number} length
@@ -53,7 +66,7 @@ export function assertSameValues(passes) {
  * @param {string} value
  * @param {string} name
  */
-function takeField(value, name) {
+export function takeField(value, name) {
   take(name);
   take(value);
 }
@@ -69,8 +82,8 @@ function takeEverything(head) {
   head.headers.forEach(takeField);
 }
 
-/** @param {RequestHead} head */
-function takeThree({ method, rawTarget, headers }) {
+/** @param {Pick<RequestHead, 'method' | 'rawTarget' | 'headers'>} head */
+export function takeThree({ method, rawTarget, headers }) {
   take(method);
   take(rawTarget);
   take(headers.get('host') ?? '');
@@ -117,8 +130,9 @@ function findField(fields, name) {
 /**
  * A pass of the runtime's own llhttp binding, which is what `node:http` uses.
  * @param {Workload} workload
+ * @param {'everything' | 'three' | 'cookie'} [reads]
  */
-export function llhttp({ kind, inputs, isLast, isTunnelReply }, readsThree = false) {
+export function llhttp({ kind, inputs, isLast, isTunnelReply }, reads = 'everything') {
   /** @type {typeof import('node:_http_common')} */
   const { HTTPParser, methods } = require('node:_http_common');
   const type = kind === 'request' ? HTTPParser.REQUEST : HTTPParser.RESPONSE;
@@ -135,13 +149,17 @@ export function llhttp({ kind, inputs, isLast, isTunnelReply }, readsThree = fal
     _status,
     reason,
   ) => {
+    if (reads === 'cookie') {
+      take(findField(fields, 'cookie'));
+      return 0;
+    }
     if (kind === 'response') {
       take(reason);
     } else {
       take(methods[method]);
       take(url);
     }
-    if (readsThree) {
+    if (reads === 'three') {
       take(findField(fields, 'host'));
       take(findField(fields, 'user-agent'));
       take(findField(fields, 'cookie'));
