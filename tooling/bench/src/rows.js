@@ -9,7 +9,7 @@ import { median } from './measure.js';
  * @property {number} ours
  * @property {number} theirs
  * @property {number} ratio Above 1 when we are the better.
- * @property {number} target The least ratio that we mean to have.
+ * @property {number} target The least ratio that we mean to have, or 0 for a figure only reported.
  * @property {string} [runtime] Set when it is not the Node that runs the benchmark.
  * @property {readonly number[]} [runs] The ratio in each run, once runs are merged.
  */

@@ -43,7 +43,11 @@ function vary(wire) {
   const startLine = first.startsWith('HTTP/')
     ? first + letters(1 + random(3))
     : first.replace(/(?<=^CONNECT )|(?<!^CONNECT.*)(?= HTTP\/)/, letters(1 + random(3)));
-  const lines = fields.map((line) => (FIXED_LINE.test(line) ? line : line + letters(random(4))));
+  const lines = fields.map((line) => {
+    if (FIXED_LINE.test(line)) return line;
+    // Letters after a port would not be a host.
+    return line.replace(/(?<=^host: )|(?<!^host: .*)$/i, letters(random(4)));
+  });
   return [startLine, ...lines].join('\r\n') + wire.slice(headEnd);
 }
 
