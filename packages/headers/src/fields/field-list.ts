@@ -15,31 +15,37 @@ export const NO_FIELDS: FieldList = [];
 export const entryText = (entry: Entry, text: string): string =>
   typeof entry === 'string' ? entry : spanText(entry, text);
 
-/** Whether an entry is this name, in any letter case. */
+/** The length of the name or value that an entry stands for. */
+export const entryLength = (entry: Entry): number =>
+  typeof entry === 'number' ? spanLength(entry) : entry.length;
+
+/** Whether an entry is this name, in any letter case. Compare their lengths first: that is cheap. */
 export const isNamed = (entry: Entry, text: string, name: string): boolean => {
-  if ((typeof entry === 'number' ? spanLength(entry) : entry.length) !== name.length) return false;
   // Most lookups are in lower case, and `===` is much faster than a loop over the letters.
   const own = typeof entry === 'number' ? spanName(entry, text) : entry;
   return own === name || equalsIgnoringCase(own, name);
 };
 
-const checkKey = (name: string): void => {
+const nameLength = (name: string): number => {
   if (typeof name !== 'string') throw new TypeError('A field name must be a string');
+  return name.length;
 };
 
 /** The index of the first field of this name, from index `from` on; or -1. */
 export const findField = (list: FieldList, text: string, name: string, from: number): number => {
-  checkKey(name);
-  for (let at = from; at < list.length; at += 2) if (isNamed(list[at], text, name)) return at;
+  const length = nameLength(name);
+  for (let at = from; at < list.length; at += 2) {
+    if (entryLength(list[at]) === length && isNamed(list[at], text, name)) return at;
+  }
   return -1;
 };
 
 /** The values of the fields of this name, joined by `, `. One pass is much faster than two finds. */
 export const joinValues = (list: FieldList, text: string, name: string): string | undefined => {
-  checkKey(name);
+  const length = nameLength(name);
   let joined: string | undefined;
   for (let at = 0; at < list.length; at += 2) {
-    if (!isNamed(list[at], text, name)) continue;
+    if (entryLength(list[at]) !== length || !isNamed(list[at], text, name)) continue;
     const value = entryText(list[at + 1], text);
     joined = joined === undefined ? value : `${joined}, ${value}`;
   }

@@ -41,6 +41,8 @@ export class MessageHeaders implements Iterable<[string, string]> {
   #text = '';
   /** False once fields come from a parser, which may have tolerated what cannot be sent. */
   #isChecked = true;
+  /** What `serialize` gave, until the fields change. */
+  #lines: string | undefined;
   #parser: SectionParser | undefined;
 
   static {
@@ -102,7 +104,7 @@ export class MessageHeaders implements Iterable<[string, string]> {
     }
     this.#list[at] = name;
     this.#list[at + 1] = text;
-    this.#list = this.#kept((other) => !equalsIgnoringCase(other, name), at + 2);
+    this.#remove(name, at + 2);
   }
 
   /** Adds a field at the end. */
@@ -117,6 +119,7 @@ export class MessageHeaders implements Iterable<[string, string]> {
     }
     if (#list in init && this.#list.length === 0) {
       this.#list = init.#list.slice();
+      this.#lines = undefined;
       this.#text = init.#text;
       this.#isChecked = init.#isChecked;
     } else if (Symbol.iterator in init) {
@@ -143,7 +146,7 @@ export class MessageHeaders implements Iterable<[string, string]> {
   /** Removes every field of this name, and returns whether there was one. */
   delete(name: string): boolean {
     const at = this.#find(name, 0);
-    if (at >= 0) this.#list = this.#kept((other) => !equalsIgnoringCase(other, name), at);
+    if (at >= 0) this.#remove(name, at);
     return at >= 0;
   }
 
@@ -205,7 +208,8 @@ export class MessageHeaders implements Iterable<[string, string]> {
   serialize(options?: GenerateOptions): string {
     const lineLimit = options?.lineLimit;
     if (lineLimit !== undefined) return serializeFolded(this, lineLimit);
-    return serialize(this.#list, this.#text, this.#isChecked);
+    this.#lines ??= serialize(this.#list, this.#text, this.#isChecked);
+    return this.#lines;
   }
 
   /** The fields as bytes, with the closing blank line. */
@@ -232,7 +236,13 @@ export class MessageHeaders implements Iterable<[string, string]> {
     this.#isChecked = false;
   }
 
+  #remove(name: string, from: number): void {
+    this.#lines = undefined;
+    this.#list = this.#kept((other) => !equalsIgnoringCase(other, name), from);
+  }
+
   #push(name: string, value: string): void {
+    this.#lines = undefined;
     if (this.#list === NO_FIELDS) this.#list = [name, value];
     else this.#list.push(name, value);
   }

@@ -1,6 +1,6 @@
 // What Content-Length and Transfer-Encoding say, before a message's kind is taken into account.
 
-import { type Entry, isNamed } from '../fields/field-list.js';
+import { type Entry, entryLength, isNamed } from '../fields/field-list.js';
 import type { ParseContext } from '../read/parse-context.js';
 import { quote } from '../text/quote.js';
 import { equalsIgnoringCase, QUOTED_STRING, splitList, TOKEN } from '../text/syntax.js';
@@ -28,7 +28,9 @@ const CODING = new RegExp(
 
 /** Whether a name, or an entry of a list, is Content-Length or Transfer-Encoding. */
 export function isFramingName(entry: Entry, text = ''): boolean {
-  return isNamed(entry, text, CONTENT_LENGTH) || isNamed(entry, text, TRANSFER_ENCODING);
+  const length = entryLength(entry);
+  if (length === CONTENT_LENGTH.length) return isNamed(entry, text, CONTENT_LENGTH);
+  return length === TRANSFER_ENCODING.length && isNamed(entry, text, TRANSFER_ENCODING);
 }
 
 /** What the framing fields of one head say, and the judgements that more than one parser makes. */

@@ -1,13 +1,17 @@
 // One byte to one character. `TextDecoder('latin1')` will not do: it is windows-1252.
 
-const MAX_ARGUMENTS = 4096;
-/** From about this length, a call to the encoder costs less than a loop. */
-const LONG_TEXT = 40;
+import { findNativeLatin1 } from './native-latin1.js';
 
+const MAX_ARGUMENTS = 4096;
+/** From about this length, a call into the runtime costs less than a loop. */
+const LONG_TEXT = 24;
+
+const native = /* @__PURE__ */ findNativeLatin1();
 let encoder: TextEncoder | undefined;
 
 /** Shows bytes as a string, one byte to one character. */
 export function decodeLatin1(bytes: Uint8Array): string {
+  if (native !== undefined) return native.latin1Slice.call(bytes, 0, bytes.length);
   if (bytes.length <= MAX_ARGUMENTS) return Reflect.apply(String.fromCharCode, undefined, bytes);
   let text = '';
   for (let at = 0; at < bytes.length; at += MAX_ARGUMENTS) {
@@ -20,6 +24,8 @@ export function decodeLatin1(bytes: Uint8Array): string {
 export function encodeLatin1Into(text: string, target: Uint8Array, offset: number): number {
   const end = offset + text.length;
   if (text.length >= LONG_TEXT) {
+    if (native !== undefined)
+      return offset + native.latin1Write.call(target, text, offset, text.length);
     encoder ??= new TextEncoder();
     // Only ASCII fits as UTF-8 in room of its own length, and then the two are the same.
     const room = text.length === target.length ? target : target.subarray(offset, end);

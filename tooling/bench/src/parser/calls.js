@@ -1,6 +1,6 @@
 // Passes of the calls that the manual teaches first: whole messages, views and writing.
 import { Buffer } from 'node:buffer';
-import { HeadersParser } from '@x/headers';
+import { HeadersParser, MessageHeaders } from '@x/headers';
 import { HttpRequest } from '@x/message';
 import { Head } from '@x/server-head';
 import { isRecording, take, takeBytes, takeField, takeThree } from './readers.js';
@@ -66,19 +66,34 @@ export function writers({ inputs }) {
   );
   const built = parts.map((init) => new HttpRequest(init));
   const room = new Uint8Array(16 * 1024);
-  /** @param {HttpRequest[]} requests */
-  const into = (requests) => () => {
-    for (const request of requests) takeBytes(room, request.generateInto(room));
-  };
-  return {
-    parsedInto: into(parsed),
-    builtInto: into(built),
-    generate() {
-      for (const request of built) {
-        const bytes = request.generate();
-        takeBytes(bytes, bytes.length);
+  /**
+   * Fields remember their text, so each write is given a copy of them that does not.
+   * @param {HttpRequest[]} requests
+   * @param {(request: HttpRequest) => void} write
+   */
+  const firstWrites = (requests, write) => {
+    const copies = requests.map(
+      ({ method, rawTarget }) => new HttpRequest({ method, target: rawTarget }),
+    );
+    return () => {
+      for (let at = 0; at < copies.length; at++) {
+        copies[at].headers = new MessageHeaders(requests[at].headers);
+        write(copies[at]);
+        copies[at].headers = none;
       }
-    },
+    };
+  };
+  const none = new MessageHeaders();
+  /** @param {HttpRequest} request */
+  const into = (request) => takeBytes(room, request.generateInto(room));
+  return {
+    againInto: () => built.forEach(into),
+    parsedInto: firstWrites(parsed, into),
+    builtInto: firstWrites(built, into),
+    generate: firstWrites(parsed, (request) => {
+      const bytes = request.generate();
+      takeBytes(bytes, bytes.length);
+    }),
     byHand() {
       for (const { method, target, headers } of parts) {
         let text = `${method} ${target} HTTP/1.1\r\n`;

@@ -32,12 +32,16 @@ const write = writers(page);
 const call = (work, target, passes, peer = 'llhttp') => ({ ...first, work, target, passes, peer });
 const BY_HAND = 'joined strings';
 const calls = [
-  call("`HeadersParser`, one field's `valueBytes`", 3.5, [headersParser(page), llhttp(page, 'cookie')]),
+  call("`HeadersParser`, one field's `valueBytes`", 3.5, [
+    headersParser(page),
+    llhttp(page, 'cookie'),
+  ]),
   call('`new HttpRequest().parse`, three fields', 2, [wholeRequest(page), llhttp(page, 'three')]),
   call('`Head.parse().headers()`, everything read', 1.5, [serverHead(page), llhttp(page)]),
   call('`generateInto`, a parsed request', 2, [write.parsedInto, write.byHand], BY_HAND),
   call('`generateInto`, a request made from strings', 2, [write.builtInto, write.byHand], BY_HAND),
-  call('`generate`, a request made from strings', 0, [write.generate, write.byHand], BY_HAND),
+  call('`generateInto`, that request again', 2, [write.againInto, write.byHand], BY_HAND),
+  call('`generate`, a parsed request', 0, [write.generate, write.byHand], BY_HAND),
 ];
 const others = [
   cookieWorkload(),
