@@ -1,4 +1,4 @@
-import { type PlainLines, plainLines } from '../scan/plain-lines.js';
+import { plainLines } from '../scan/plain-lines.js';
 import { CR, isBlank, LF } from '../text/syntax.js';
 import { parseContinuation, parseFieldLine } from './field-line.js';
 import { FieldSection } from './field-section.js';
@@ -13,12 +13,8 @@ import type { Line, ReceiveBuffer } from './receive-buffer.js';
 export class FieldReader {
   readonly #input: ReceiveBuffer;
   readonly #context: ParseContext;
-  /** The section under way, and where it starts in the input. */
+  /** A section of which more is to come. */
   #section: FieldSection | undefined;
-  #sectionOffset = 0;
-  #isComplete = false;
-  /** Whether the line before was a field, so that a folded line can go on with it. */
-  #mayFold = false;
 
   constructor(input: ReceiveBuffer, context: ParseContext) {
     this.#input = input;
@@ -26,11 +22,11 @@ export class FieldReader {
   }
 
   /**
-   * Consumes the line before a section, if it is printable ASCII and its CRLF has come within
-   * `maxSize` bytes. The same scan takes the plain fields after it, so call `read` next. Any other
-   * line gives `undefined`, and is left for `ReceiveBuffer.takeLine`.
+   * Begins a section that follows a start line, if that is printable ASCII and its CRLF has come
+   * within `maxSize` bytes. One scan takes the line and the plain fields after it; unless the
+   * section `isComplete`, call `read` next. Any other line is left for `ReceiveBuffer.takeLine`.
    */
-  takePlainStartLine(maxSize: number): string | undefined {
+  scanHead(maxSize: number): FieldSection | undefined {
     const input = this.#input;
     if (input.hasPartialLine) return undefined;
     const { maxHeaderLineSize, maxHeadersSize, maxHeaderCount } = this.#context.limits;
@@ -38,65 +34,46 @@ export class FieldReader {
     const room = Math.min(maxSize, maxHeaderLineSize, maxHeadersSize);
     const isComplete = lines.scan(input, room, maxHeaderCount, 1);
     if (lines.size === 0) return undefined;
-    const text = lines.text();
-    const length = lines.startLineLength;
-    this.#takeScanned(this.#begin(input.offset + length + 2), lines, text, isComplete);
-    return text.slice(0, length);
-  }
-
-  /** Reads what has come in, and gives the section once it is whole. Bad input throws. */
-  read(): FieldSection | undefined {
-    const section = this.#section ?? this.#begin(this.#input.offset);
-    if (!this.#isComplete && !this.#readOn(section)) return undefined;
-    this.#section = undefined;
+    const section = new FieldSection(input.offset, lines.startLineLength);
+    section.addScanned(lines, input.offset, isComplete);
+    input.start += lines.size;
+    // To store a new object in an old one costs the collector some work, so the usual head is spared it.
+    if (!isComplete) this.#section = section;
     return section;
   }
 
-  #begin(offset: number): FieldSection {
-    this.#section = new FieldSection();
-    this.#sectionOffset = offset;
-    this.#isComplete = false;
-    this.#mayFold = false;
-    return this.#section;
-  }
-
-  #readOn(section: FieldSection): boolean {
+  /** Reads what has come in, and gives the section once it is complete. Bad input throws. */
+  read(): FieldSection | undefined {
     const input = this.#input;
-    while (!this.#isComplete && input.start < input.end) {
+    const section = this.#section ?? new FieldSection(input.offset, 0);
+    while (!section.isComplete && input.start < input.end) {
       if (!input.hasPartialLine) this.#readPlainLines(section);
-      if (!this.#isComplete && !this.#readLine(section)) break;
+      if (!section.isComplete && !this.#readLine(section)) break;
     }
-    return this.#isComplete;
+    this.#section = section.isComplete ? undefined : section;
+    return section.isComplete ? section : undefined;
   }
 
-  get #sectionRoom(): number {
-    return this.#context.limits.maxHeadersSize - (this.#input.offset - this.#sectionOffset);
+  #roomIn(section: FieldSection): number {
+    return this.#context.limits.maxHeadersSize - (this.#input.offset - section.offset);
   }
 
   #readPlainLines(section: FieldSection): void {
     const input = this.#input;
     const { bytes, start } = input;
     const { maxHeaderLineSize, maxHeaderCount } = this.#context.limits;
-    const maxSize = Math.min(maxHeaderLineSize, this.#sectionRoom, input.end - start);
+    const maxSize = Math.min(maxHeaderLineSize, this.#roomIn(section), input.end - start);
     // Most trailer sections are only this.
     if (maxSize >= 2 && bytes[start] === CR && bytes[start + 1] === LF) {
       input.start += 2;
-      this.#isComplete = true;
+      section.isComplete = true;
       return;
     }
     const lines = plainLines();
     const isComplete = lines.scan(input, maxSize, maxHeaderCount - section.size, 0);
-    if (lines.size > 0) this.#takeScanned(section, lines, lines.text(), isComplete);
-  }
-
-  #takeScanned(section: FieldSection, lines: PlainLines, text: string, isComplete: boolean): void {
-    const spans = lines.spans();
-    if (spans.length > 0) {
-      section.addScanned(spans, text, this.#input.offset, lines.mayFrame);
-      this.#mayFold = true;
-    }
-    this.#input.start += lines.size;
-    this.#isComplete = isComplete;
+    if (lines.size === 0) return;
+    section.addScanned(lines, input.offset, isComplete);
+    input.start += lines.size;
   }
 
   /** Reads one line without the scanner, and returns whether it had come in. */
@@ -105,22 +82,25 @@ export class FieldReader {
     const context = this.#context;
     if (input.start === input.end) return false;
     const first = input.bytes[input.start];
-    const isFolded = this.#mayFold && isBlank(first);
+    const isFolded = section.mayFold && isBlank(first);
     const { maxHeaderCount } = context.limits;
     if (!isFolded && first !== CR && first !== LF && section.size >= maxHeaderCount) {
       const message = `There are more than ${maxHeaderCount} fields (maxHeaderCount)`;
       throw context.error('TooManyHeaders', message, input.offset);
     }
     const last = section.size - 1;
-    const line = this.#takeLine(isFolded ? input.offset - section.placeOf(last).nameStart : 0);
+    const line = this.#takeLine(
+      section,
+      isFolded ? input.offset - section.placeOf(last).nameStart : 0,
+    );
     if (line === undefined) return false;
     if (line.text === '') {
-      this.#isComplete = true;
+      section.isComplete = true;
     } else if (isFolded) {
       section.extendLast(parseContinuation(line, section.nameOf(last), context));
     } else {
       const field = parseFieldLine(line, context);
-      this.#mayFold = field !== undefined;
+      section.mayFold = field !== undefined;
       if (field !== undefined) section.add(field, line.offset);
     }
     if (line.hasBareLf) context.tolerateBareLf(line.offset + line.text.length);
@@ -128,12 +108,12 @@ export class FieldReader {
   }
 
   /** `fieldSize` is how much of the field the lines before this one hold. */
-  #takeLine(fieldSize: number): Line | undefined {
+  #takeLine(section: FieldSection, fieldSize: number): Line | undefined {
     const input = this.#input;
     const context = this.#context;
     const { maxHeaderLineSize, maxHeadersSize } = context.limits;
     const fieldRoom = maxHeaderLineSize - fieldSize;
-    const room = Math.min(fieldRoom, this.#sectionRoom);
+    const room = Math.min(fieldRoom, this.#roomIn(section));
     const line = input.takeLine(room);
     if (line !== undefined || input.end - input.start <= room) return line;
     if (room === fieldRoom) {

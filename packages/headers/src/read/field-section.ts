@@ -1,5 +1,6 @@
 import { entryText, FieldIterator, type FieldList, NO_FIELDS } from '../fields/field-list.js';
 import { type FramingField, isFramingName } from '../rules/framing.js';
+import type { PlainLines } from '../scan/plain-lines.js';
 import { lineStart, type Span, spanLength, spanStart } from '../scan/span.js';
 import type { FieldLine, FieldValue } from './field-line.js';
 
@@ -10,6 +11,8 @@ export interface FieldPlace {
   valueEnd: number;
 }
 
+const CRLF_SIZE = 2;
+
 /**
  * The fields of one header or trailer section. Give it to `new MessageHeaders`, which takes the
  * fields out of it with no copy.
@@ -17,13 +20,27 @@ export interface FieldPlace {
 export class FieldSection implements Iterable<[string, string]> {
   /** Its Content-Length and Transfer-Encoding fields, if it has any. */
   framingFields: FramingField[] | undefined;
-  /** @internal The first run of plain lines as spans, and any other field as strings. */
-  list: FieldList = NO_FIELDS;
-  /** @internal What the spans point into. */
+  /** Whether its blank line has come. */
+  isComplete = false;
+  /** The first run of plain lines. After `scanHead`, it begins with the start line. */
   text = '';
+  /** The length of that start line, without its CRLF; or 0. */
+  readonly startLineLength: number;
+  /** @internal Where the fields start in the input. */
+  readonly offset: number;
+  /** @internal Spans of `text`, then any other field as strings. */
+  list: FieldList = NO_FIELDS;
+  /** @internal Whether the last line was a field, so that a folded line can go on with it. */
+  mayFold = false;
   #textOffset = 0;
   /** For each field that is held as strings, by its number. */
   #places: FieldPlace[] | undefined;
+
+  /** @internal */
+  constructor(offset: number, startLineLength: number) {
+    this.startLineLength = startLineLength;
+    this.offset = startLineLength === 0 ? offset : offset + startLineLength + CRLF_SIZE;
+  }
 
   /** How many fields there are. */
   get size(): number {
@@ -35,16 +52,20 @@ export class FieldSection implements Iterable<[string, string]> {
     return new FieldIterator(this.list, this.text);
   }
 
-  /** @internal Adds a run of plain lines, whose text is at `offset` in the input. */
-  addScanned(spans: Span[], text: string, offset: number, mayFrame: boolean): void {
-    if (this.list !== NO_FIELDS) {
+  /** @internal Adds the lines of the last scan, which are at `offset` in the input. */
+  addScanned(lines: PlainLines, offset: number, isComplete: boolean): void {
+    const spans = lines.spans();
+    const text = lines.text();
+    this.isComplete = isComplete;
+    this.mayFold ||= spans.length > 0;
+    if (this.list.length > 0) {
       this.#addAsStrings(spans, text, offset);
       return;
     }
     this.list = spans;
     this.text = text;
     this.#textOffset = offset;
-    if (mayFrame) this.#findFraming(spans, text, offset);
+    if (lines.mayFrame) this.#findFraming(spans, text, offset);
   }
 
   /** @internal Adds a field whose line starts at `nameStart`. */

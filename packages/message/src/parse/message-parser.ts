@@ -28,7 +28,9 @@ const SWITCHED = 7;
 /** What differs between reading requests and reading responses. */
 export interface Role<Line, Head> {
   readonly kind: StartLineKind;
-  /** Reads a line, given as bytes, that is at `offset` in the input. */
+  /** Reads the first `length` characters of a text, which are printable, if they are usual. */
+  readUsualLine(text: string, length: number): Line | undefined;
+  /** Reads any line, given as bytes, that is at `offset` in the input. */
   parseStartLine(text: string, offset: number, context: ParseContext): Line;
   createHead(
     line: Line,
@@ -159,16 +161,22 @@ export class MessageParser<Head extends MessageHead> {
 
   #readStartLine(): ParserEvent<Head> | undefined {
     const context = this.#context;
+    const role = this.#role;
     const { offset } = this.#input;
     const endOffset = this.#messageOffset + context.limits.maxStartLineSize;
-    const plain = this.#fields.takePlainStartLine(endOffset - offset);
-    if (plain !== undefined) {
-      this.#line = this.#role.parseStartLine(plain, offset, context);
-    } else {
-      const line = takeStartLine(this.#input, endOffset, this.#role.kind, context);
+    const section = this.#fields.scanHead(endOffset - offset);
+    if (section === undefined) {
+      const line = takeStartLine(this.#input, endOffset, role.kind, context);
       if (line === undefined) return undefined;
-      this.#line = this.#role.parseStartLine(line.text, line.offset, context);
+      this.#line = role.parseStartLine(line.text, line.offset, context);
       if (line.hasBareLf) context.tolerateBareLf(line.offset + line.text.length);
+    } else {
+      const { text, startLineLength: length } = section;
+      const line =
+        role.readUsualLine(text, length) ??
+        role.parseStartLine(text.slice(0, length), offset, context);
+      if (section.isComplete) return this.#beginBody(line, section);
+      this.#line = line;
     }
     this.#state = HEADERS;
     context.section = 'headers';
@@ -177,14 +185,17 @@ export class MessageParser<Head extends MessageHead> {
 
   #readHeaders(): ParserEvent<Head> | undefined {
     const section = this.#fields.read();
-    return section === undefined ? undefined : this.#beginBody(section);
+    if (section === undefined) return undefined;
+    const line = this.#line;
+    this.#line = undefined;
+    return this.#beginBody(line, section);
   }
 
-  #beginBody(section: FieldSection): ParserEvent<Head> {
+  #beginBody(line: unknown, section: FieldSection): ParserEvent<Head> {
     const context = this.#context;
+    context.section = 'headers';
     const headers = new MessageHeaders(section);
-    const head = this.#role.createHead(this.#line, headers, section.framingFields, context);
-    this.#line = undefined;
+    const head = this.#role.createHead(line, headers, section.framingFields, context);
     this.#willSwitch = this.#role.switchesProtocol(head);
     context.section = 'body';
 

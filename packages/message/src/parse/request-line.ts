@@ -29,22 +29,24 @@ const HOST = '[\\w.-]+';
 const PORT = ':[1-5]?\\d{1,4}';
 const TARGET = `(?:${PATH}|https?://${HOST}(?:${PORT})?${PATH}|${HOST}${PORT})`;
 const USUAL_TARGET = new RegExp(`^${TARGET}$`);
-const USUAL_LINE = new RegExp(`^[A-Z]+ ${TARGET} HTTP/1\\.1$`);
+const USUAL_LINE = new RegExp(`^[A-Z]+ ${TARGET} HTTP/1\\.1\\r`);
 const USUAL_ENDING = ' HTTP/1.1';
 const LEADING_TOKEN = new RegExp(`^${TOKEN}`);
 
-/** Reads a request line, given as bytes, that is at `offset` in the input. */
-export function parseRequestLine(text: string, offset: number, context: ParseContext): RequestLine {
-  // Nearly every real line passes this one test. Whatever does, `parseAnyLine` reads the same way.
-  if (!USUAL_LINE.test(text)) return parseAnyLine(text, offset, context);
+/**
+ * Reads nearly every real line with one test, from a text that starts with `length` printable
+ * characters and a CR. Whatever it accepts, `parseRequestLine` reads in the same way.
+ */
+export function readUsualRequestLine(text: string, length: number): RequestLine | undefined {
+  if (!USUAL_LINE.test(text)) return undefined;
   let methodEnd = 1;
   while (text.charCodeAt(methodEnd) !== SPACE) methodEnd++;
-  const rawTarget = text.slice(methodEnd + 1, text.length - USUAL_ENDING.length);
+  const rawTarget = text.slice(methodEnd + 1, length - USUAL_ENDING.length);
   return { method: text.slice(0, methodEnd), rawTarget, version: '1.1' };
 }
 
-/** The whole grammar of a request line, with its every error and tolerance. */
-export function parseAnyLine(text: string, offset: number, context: ParseContext): RequestLine {
+/** Reads any request line, given as bytes, that is at `offset` in the input. */
+export function parseRequestLine(text: string, offset: number, context: ParseContext): RequestLine {
   const isAscii = !NON_ASCII.test(text);
   if (!isAscii && fromUtf8(text) === undefined) {
     const at = offset + text.search(NON_ASCII);

@@ -3,7 +3,12 @@ import { ParseContext, type ParserDefaults } from '@x/headers/reader';
 import { requestBodyLength } from '../body-length.js';
 import type { RequestHead } from '../events.js';
 import { MessageParser, type Role } from './message-parser.js';
-import { parseRequestLine, REQUEST_LINE, type RequestLine } from './request-line.js';
+import {
+  parseRequestLine,
+  REQUEST_LINE,
+  type RequestLine,
+  readUsualRequestLine,
+} from './request-line.js';
 
 /** How requests are read where the options are silent. */
 export const REQUEST_DEFAULTS: ParserDefaults = {
@@ -13,6 +18,7 @@ export const REQUEST_DEFAULTS: ParserDefaults = {
 
 const REQUEST_ROLE: Role<RequestLine, RequestHead> = {
   kind: REQUEST_LINE,
+  readUsualLine: readUsualRequestLine,
   parseStartLine: parseRequestLine,
   createHead: (line, headers, framingFields, context) => ({
     method: line.method,

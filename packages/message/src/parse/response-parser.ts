@@ -3,7 +3,12 @@ import { type FramingField, ParseContext, type ParserDefaults } from '@x/headers
 import { responseBodyLength, switchesProtocol } from '../body-length.js';
 import type { ResponseHead } from '../events.js';
 import { MessageParser, type Role } from './message-parser.js';
-import { parseStatusLine, STATUS_LINE, type StatusLine } from './status-line.js';
+import {
+  parseStatusLine,
+  readUsualStatusLine,
+  STATUS_LINE,
+  type StatusLine,
+} from './status-line.js';
 
 /** What a parser of responses takes. */
 export interface ResponseParserOptions extends ParserOptions {
@@ -27,6 +32,7 @@ export const RESPONSE_DEFAULTS: ParserDefaults = {
 
 class ResponseRole implements Role<StatusLine, ResponseHead> {
   readonly kind = STATUS_LINE;
+  readonly readUsualLine = readUsualStatusLine;
   readonly parseStartLine = parseStatusLine;
   requestMethod = 'GET';
 

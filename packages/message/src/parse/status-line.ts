@@ -22,27 +22,29 @@ export const STATUS_LINE: StartLineKind = {
 };
 
 const CONTROL = /[\0-\x08\n-\x1f\x7f]/;
-const USUAL_LINE = /^HTTP\/1\.[01] [1-9]\d\d [ -~]*$/;
+const USUAL_LINE = /^HTTP\/1\.[01] [1-9]\d\d /;
 const ZERO = 0x30;
 /** Where the parts of a usual line are. */
 const MINOR_AT = 7;
 const CODE_AT = 9;
 const REASON_AT = 13;
 
-/** Reads a status line, given as bytes, that is at `offset` in the input. */
-export function parseStatusLine(text: string, offset: number, context: ParseContext): StatusLine {
-  // Nearly every real line passes this one test. Whatever does, `parseAnyLine` reads the same way.
-  if (!USUAL_LINE.test(text)) return parseAnyLine(text, offset, context);
+/**
+ * Reads nearly every real line with one test, from a text that starts with `length` printable
+ * characters and a CR. Whatever it accepts, `parseStatusLine` reads in the same way.
+ */
+export function readUsualStatusLine(text: string, length: number): StatusLine | undefined {
+  if (!USUAL_LINE.test(text)) return undefined;
   const digit = (at: number): number => text.charCodeAt(at) - ZERO;
   return {
     version: digit(MINOR_AT) === 0 ? '1.0' : '1.1',
     statusCode: 100 * digit(CODE_AT) + 10 * digit(CODE_AT + 1) + digit(CODE_AT + 2),
-    reasonPhrase: text.slice(REASON_AT),
+    reasonPhrase: text.slice(REASON_AT, length),
   };
 }
 
-/** The whole grammar of a status line, with its every error and tolerance. */
-export function parseAnyLine(text: string, offset: number, context: ParseContext): StatusLine {
+/** Reads any status line, given as bytes, that is at `offset` in the input. */
+export function parseStatusLine(text: string, offset: number, context: ParseContext): StatusLine {
   const start =
     text.charCodeAt(0) === SPACE
       ? skipExtraSpaces({ text, offset }, 0, 'StatusLineProtocol', STATUS_LINE, context)
