@@ -33,7 +33,14 @@ function judged(row) {
 /** @param {Comparison} row */
 function comparisonCells(row) {
   const { work, peer, ours, theirs, unit, target } = row;
-  return [work, peer, amount(ours, unit), amount(theirs, unit), judged(row), target > 0 ? `${target}x` : 'none'];
+  return [
+    work,
+    peer,
+    amount(ours, unit),
+    amount(theirs, unit),
+    judged(row),
+    target > 0 ? `${target}x` : 'none',
+  ];
 }
 
 /** @param {Bound} row */
