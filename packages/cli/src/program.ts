@@ -4,6 +4,7 @@ import { redactUsageError } from './credentials.js';
 import { CommandError, EXIT_FAILED, EXIT_OK, EXIT_USAGE } from './exit.js';
 import { addFetch } from './fetch/command.js';
 import { addInspect } from './inspect/command.js';
+import { addPage } from './page/command.js';
 import { addServe } from './serve/command.js';
 import { escapeLines, escapeText } from './terminal/escape.js';
 import { type Launch, Output, OutputClosed, type Terminal } from './terminal/output.js';
@@ -29,7 +30,7 @@ export async function main(
   const launch: Launch = async (run) => {
     exitCode = await run(terminal);
   };
-  for (const add of [addInspect, addFetch, addServe]) add(program, launch);
+  for (const add of [addInspect, addFetch, addServe, addPage]) add(program, launch);
 
   try {
     await program.parseAsync(args, { from: 'user' }).catch(async (error: unknown) => {

@@ -6,6 +6,8 @@ const NAMED: Readonly<Record<string, string>> = { '\t': '\\t', '\n': '\\n', '\r'
 /** What may be one UTF-8 character, or else one high byte. */
 const HIGH_BYTES =
   /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
+/** Longer than it need be, a surrogate, or past U+10FFFF (RFC 3629, section 4). */
+const NOT_A_CHARACTER = /^(?:\xe0[\x80-\x9f]|\xed[\xa0-\xbf]|\xf0[\x80-\x8f]|\xf4[\x90-\xbf])/;
 
 const hex = (char: string, width: number): string =>
   char.charCodeAt(0).toString(16).padStart(width, '0');
@@ -29,9 +31,9 @@ export function escapeLines(text: string): string {
 /** Bytes, one to a character as in a field value, as a safe line: UTF-8 as text, the rest as `\xNN`. */
 export function escapeBytes(bytes: string): string {
   const text = bytes.replace(HIGH_BYTES, (sequence) => {
-    const char = Buffer.from(sequence, 'latin1').toString();
-    const isValid = Buffer.from(char).toString('latin1') === sequence;
-    return isValid ? char : [...sequence].map((byte) => `\\x${hex(byte, 2)}`).join('');
+    const digits = [...sequence].map((byte) => hex(byte, 2));
+    const isValid = sequence.length > 1 && !NOT_A_CHARACTER.test(sequence);
+    return isValid ? decodeURIComponent(`%${digits.join('%')}`) : `\\x${digits.join('\\x')}`;
   });
   return escapeText(text);
 }

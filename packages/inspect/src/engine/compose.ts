@@ -44,6 +44,17 @@ interface HeadLine {
 
 /** Reads a draft, and hands on its message or its error. */
 export function compose(conversation: Conversation, draft: Draft): void {
+  const opened = openDraft(conversation, draft);
+  if (opened === undefined) return;
+  addBody(opened.message, opened.head, draft);
+  opened.message.finish();
+}
+
+/** Reads a draft's head, and leaves the body to the caller. A bad head is handed on as an error. */
+export function openDraft(
+  conversation: Conversation,
+  draft: Draft,
+): { message: Message; head: AnyHead } | undefined {
   const message = new Message(conversation, draft.place);
   for (const warning of draft.warnings ?? []) message.warn(warning.code, warning);
   const later = asHttp11(draft.startLine);
@@ -72,10 +83,9 @@ export function compose(conversation: Conversation, draft: Draft): void {
     const place = { ...draft.place, line: lineAt(lines, located.offset) };
     const excerpt = excerptAt(text, located.offset);
     message.fail(Fault.from(located).with({ place, excerpt }), inRaw(located.offset));
-    return;
+    return undefined;
   }
-  addBody(message, head, draft);
-  message.finish();
+  return { message, head };
 }
 
 /** Only `Head.parse`, which has the bytes, can say where a bad target or Host is. */

@@ -1,6 +1,8 @@
 import { switchesProtocol } from '@x/message/rules';
+import type { Place } from '../items.js';
 import type { AnyHead } from './describe.js';
 import type { Inspection } from './inspection.js';
+import type { WarningCode } from './warnings.js';
 
 /** Requests in a row with one method, so that a file of requests alone takes no memory. */
 interface Run {
@@ -23,12 +25,32 @@ export interface Turn {
 /** The messages of one connection. Each final response answers the oldest request that has none. */
 export class Conversation {
   readonly out: Inspection;
+  /** How many requests have been read, and how many responses whose request has not. */
+  readonly counts = { requests: 0, unasked: 0 };
+  /** How many of its two streams have had a gap, and no message since. */
+  streamsInGap = 0;
+  /** Whether it has been reported to be in another protocol. */
+  isForeign = false;
+  readonly #onlyExchange: number | undefined;
   #oldest: Run | undefined;
   #newest: Run | undefined;
   #inTunnel = false;
 
-  constructor(out: Inspection) {
+  /** `onlyExchange` is given where all its messages are one exchange, in whatever order they come. */
+  constructor(out: Inspection, onlyExchange?: number) {
     this.out = out;
+    this.#onlyExchange = onlyExchange;
+  }
+
+  /** Whether a message has been read in either direction. */
+  get hasMessages(): boolean {
+    return this.counts.requests + this.counts.unasked > 0;
+  }
+
+  /** Reports that it is in another protocol, unless its other stream has. */
+  warnOfForeign(code: WarningCode, place: Place, message?: string): void {
+    if (!this.isForeign) this.out.warn(code, place, message);
+    this.isForeign = true;
   }
 
   /** Whether a request waits for its response. */
@@ -45,7 +67,7 @@ export class Conversation {
 
   /** Notes a request that was not read, so that its response is not given to another. */
   expect(method: string): number {
-    const exchange = this.out.nextExchange();
+    const exchange = this.#onlyExchange ?? this.out.nextExchange();
     const newest = this.#newest;
     if (newest?.method === method && newest.exchange + newest.count === exchange) {
       newest.count++;
@@ -74,10 +96,12 @@ export class Conversation {
     const isConnect = method === 'CONNECT';
     const inTunnel = this.#inTunnel && !isConnect;
     if (isRequest) {
+      this.counts.requests++;
       if (isConnect) this.#inTunnel = true;
       const switches = isConnect || head.headers.has('upgrade') ? 'maybe' : 'no';
       return { exchange: this.expect(method), method, inTunnel, switches };
     }
+    if (!this.isWaiting) this.counts.unasked++;
     const exchange = this.#oldest?.exchange ?? this.expect(method);
     const hasSwitched = switchesProtocol(head.statusCode, method);
     if (head.statusCode >= 200 || hasSwitched) this.settle();

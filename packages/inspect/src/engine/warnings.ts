@@ -69,6 +69,8 @@ const OF_CONNECTIONS = {
   missingHost: 'An HTTP/1.1 request needs a Host; a server answers 400',
   invalidWebSocketHandshake: 'The WebSocket handshake is broken',
   answersConnect: 'This looks like an answer to CONNECT; if so, give --method CONNECT',
+  noResponse: 'The file has no response to this request',
+  limitReached: 'A limit was reached, and something was given up',
   gap: 'Bytes are missing from the capture',
   cutOff: 'The stream ends before the message does',
   tlsStream: 'This stream is TLS, which cannot be read without its keys',
