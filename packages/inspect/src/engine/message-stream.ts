@@ -114,12 +114,9 @@ export class MessageStream {
     const current = this.#current;
     const left = current?.begun === undefined ? size : this.#bridge(current, size);
     if (left > 0) {
-      const hidesStart = this.#current === undefined && this.#state === 'between';
+      const isBetween = this.#current === undefined && this.#unread === undefined;
       this.#cut();
-      const unread = this.#passHeld() ?? this.#beginUnread();
-      if (unread.missing === 0) this.#conversation.streamsInGap++;
-      unread.missing += left;
-      unread.hidesStart ||= hidesStart;
+      (this.#passHeld() ?? this.#beginUnread()).lose(left, isBetween);
       this.#state = 'between';
       this.#after = 'loss';
     }
@@ -190,7 +187,6 @@ export class MessageStream {
     const unread = this.#unread;
     if (unread !== undefined) {
       this.#unread = undefined;
-      if (unread.missing > 0) conversation.streamsInGap--;
       unread.repair(isResponse, this.#after === 'midway');
       unread.report();
     }
@@ -260,10 +256,10 @@ export class MessageStream {
   /** Takes a body over a gap. Gives how much of the gap is left, or could not be placed. */
   #bridge(current: Current, size: number): number {
     current.gap ??= { offset: this.#offsetIn(current), size: 0 };
-    current.mayAnswerHead = false;
     let left = size;
     try {
-      while (left > 0 && left !== Infinity) {
+      // Where it is not known that there is a body, the gap may as well hold the next response.
+      while (left > 0 && left !== Infinity && !current.mayAnswerHead) {
         const filler = FILLER.subarray(0, left);
         current.parser.feed(filler);
         const event = current.parser.next();

@@ -6,7 +6,7 @@ export class Unread {
   passed = 0;
   missing = 0;
   /** Whether the start of a message was among the missing bytes. */
-  hidesStart = false;
+  #hidesStart = false;
   readonly place: Place;
   readonly #conversation: Conversation;
   readonly #counts: Conversation['counts'];
@@ -17,14 +17,26 @@ export class Unread {
     this.place = place;
   }
 
+  /** Notes a gap, and whether it began between two messages. */
+  lose(size: number, isBetween: boolean): void {
+    const conversation = this.#conversation;
+    const { requests } = conversation.counts;
+    if (this.missing === 0) conversation.streamsInGap++;
+    this.missing += size;
+    // What is lost after a new request begins with the response to that.
+    this.#hidesStart ||= isBetween || requests > this.#counts.requests;
+    this.#counts.requests = requests;
+  }
+
   /** Keeps the pairing right, now that the next message shows what kind of message was lost. */
   repair(isResponse: boolean, isMidway: boolean): void {
     const conversation = this.#conversation;
     const { requests, unasked } = conversation.counts;
+    if (this.missing > 0) conversation.streamsInGap--;
     if (isResponse) {
       // A request that came during the loss has settled those before it.
-      if (this.hidesStart && requests === this.#counts.requests) conversation.settle();
-    } else if (this.hidesStart || (isMidway && this.passed > 0)) {
+      if (this.#hidesStart && requests === this.#counts.requests) conversation.settle();
+    } else if (this.#hidesStart || (isMidway && this.passed > 0)) {
       const isAnswered = unasked > this.#counts.unasked || conversation.streamsInGap > 0;
       if (!isAnswered) conversation.expect('GET');
     }

@@ -3,6 +3,7 @@ import type { Inspection } from '../engine/inspection.js';
 import type { Format, FormatName, Wrapper } from '../format.js';
 import { Input } from '../input.js';
 import { READERS, WRAPPERS } from './index.js';
+import { pcap } from './pcap/reader.js';
 import { raw } from './raw/reader.js';
 import { unreadableFormat } from './unreadable.js';
 
@@ -26,7 +27,7 @@ export async function recognize(
   let input = file;
   let name: FormatName | undefined;
   for (let depth = 0; depth <= MAX_WRAPPERS; depth++) {
-    const start = await input.start(isWholeHead);
+    const start = await input.start((text) => isWholeHead(text) || pcap.recognize(text));
     const named = wanted === name ? undefined : wanted;
     const wrapper =
       WRAPPERS.find((one) => one.recognize(start)) ??

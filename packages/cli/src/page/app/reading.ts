@@ -28,7 +28,7 @@ export class Reading {
   }
 
   /** Reads to the end, unless `state` is changed first. It rejects if the file cannot be read. */
-  async read(input: Blob, options: InspectOptions): Promise<void> {
+  async read(input: Blob, options: Omit<InspectOptions, 'parts'>): Promise<void> {
     const onFormat = (format: string): void => {
       this.format = format;
     };

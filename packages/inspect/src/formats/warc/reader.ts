@@ -110,6 +110,7 @@ class Archive implements RecordListener {
       return { conversation: unpaired.splice(index, 1)[0].conversation, isPaired: true };
     // Many crawlers write the response first, so the number cannot come from the request.
     const conversation = new Conversation(this.#out, this.#out.nextExchange());
+    if (!half.isRequest) conversation.expect(conversation.answeredMethod);
     if (unpaired.push({ half, conversation }) > MAX_UNPAIRED) unpaired.shift();
     return { conversation, isPaired: false };
   }

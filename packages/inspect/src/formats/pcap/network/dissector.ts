@@ -15,6 +15,8 @@ export interface Segment extends Stamp {
   /** The acknowledgment number, if the ACK flag is set. */
   readonly ack: number | undefined;
   readonly isSyn: boolean;
+  /** Whether it is the SYN that asks for a connection, and not the one that answers. */
+  readonly isOpening: boolean;
   readonly isFin: boolean;
   readonly isReset: boolean;
   /** What was captured of the data. It is borrowed from the frame. */
@@ -111,6 +113,7 @@ export class Dissector {
       // Programs that make up packets leave it zero, and a real zero is too rare to be missed.
       ack: (flags & ACK && int32(bytes, 8)) || undefined,
       isSyn: (flags & SYN) !== 0,
+      isOpening: (flags & (SYN | ACK)) === SYN,
       isFin: (flags & FIN) !== 0,
       isReset,
       bytes: bytes.subarray(start),

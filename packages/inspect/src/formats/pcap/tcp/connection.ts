@@ -53,7 +53,7 @@ export class Connection {
   /** Whether a segment with this connection's ports belongs to a later one that uses them again. */
   isReplacedBy(side: Side, segment: Segment): boolean {
     const own = this.#directions[side];
-    const isOpening = segment.isSyn && segment.ack === undefined;
+    const { isOpening } = segment;
     if (this.#isClosed && isOpening) return true;
     if (own.first === undefined) {
       if (this.#isClosed) return segment.isSyn || hasData(segment);
@@ -109,8 +109,7 @@ export class Connection {
     const [own, other] = this.#byPrecedence();
     const head = own.head as Span;
     own.skipTo(head.start, head);
-    const acknowledged = other.next + lacking(other, head.ack);
-    other.skipTo(Math.min(acknowledged, other.head?.start ?? Infinity), head);
+    other.skipAcknowledged(lacking(other, head.ack), head);
     own.readHead();
     this.#readWhatIsReady();
   }
@@ -119,7 +118,7 @@ export class Connection {
   close(): void {
     while (this.heldSize > 0) this.skipHole();
     for (const direction of this.#directions) {
-      direction.skipTo(direction.next + lacking(direction, direction.acknowledged), this.last);
+      direction.skipAcknowledged(lacking(direction, direction.acknowledged), this.last);
     }
     for (const { isFinished, receiver } of this.#directions) receiver.end(isFinished);
     this.#isClosed = true;
@@ -168,6 +167,5 @@ function isReady(span: Span, own: Direction, other: Direction): boolean {
 function lacking(direction: Direction, ack: number | undefined): number {
   if (ack === undefined || direction.first === undefined || direction.isFinished) return 0;
   const size = direction.placeOf(ack) - direction.next;
-  // One more than was read is the FIN, which takes up a number.
-  return size > 1 && size < NEARBY ? size : 0;
+  return size > Number(direction.mayLackFin) && size < NEARBY ? size : 0;
 }

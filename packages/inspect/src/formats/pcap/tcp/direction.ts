@@ -36,6 +36,8 @@ export class Direction {
   /** The place of the next byte to read. It means nothing until `first` is set. */
   next = 0;
   isFinished = false;
+  /** Whether one number past its last byte was acknowledged, which a FIN would take up. */
+  mayLackFin = false;
   heldSize = 0;
   /** The highest sequence number that the other side has acknowledged. */
   acknowledged: number | undefined;
@@ -113,6 +115,12 @@ export class Direction {
     }
   }
 
+  /** Gives up on so many bytes that the other side has received, as far as they are not held. */
+  skipAcknowledged(size: number, stamp: Stamp): void {
+    if (size === 1 && this.head === undefined) this.mayLackFin = true;
+    else this.skipTo(Math.min(this.next + size, this.head?.start ?? Infinity), stamp);
+  }
+
   /** Gives up on the bytes before a place. */
   skipTo(place: number, stamp: Stamp): void {
     const size = place - this.next;
@@ -122,6 +130,7 @@ export class Direction {
   }
 
   #advance(place: number): void {
+    this.mayLackFin = false;
     this.next = place;
     this.#anchor = place;
   }
