@@ -114,7 +114,7 @@ export class MessageStream {
     const current = this.#current;
     const left = current?.begun === undefined ? size : this.#bridge(current, size);
     if (left > 0) {
-      const isBetween = this.#current === undefined && this.#unread === undefined;
+      const isBetween = this.#current?.mayAnswerHead ?? this.#unread === undefined;
       this.#cut();
       (this.#passHeld() ?? this.#beginUnread()).lose(left, isBetween);
       this.#state = 'between';

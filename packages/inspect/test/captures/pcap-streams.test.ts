@@ -427,10 +427,10 @@ describe('limits', () => {
     const c = connect({ size: 60_000 });
     const size = 600 * 60_000;
     function* pieces() {
-      yield captureOf(c.open(), c.server(ok('', size + 1)), lost(c.server('?')));
+      yield captureOf(c.open(), c.server(ok('x', size + 2)), lost(c.server('?')));
       for (let count = 0; count < 600; count++)
         yield captureOf(c.server('x'.repeat(60_000))).subarray(24);
     }
-    expect(await outline(pieces())).toEqual(['!limitReached', `1 200 (${size}) !gap`]);
+    expect(await outline(pieces())).toEqual(['!limitReached', `1 200 (${size + 1}) !gap`]);
   });
 });
