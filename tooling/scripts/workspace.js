@@ -122,7 +122,7 @@ export function ensureBuilt() {
     files: () => ({
       inputs: [
         'pnpm-lock.yaml',
-        ...inPackages('package.json', 'tsconfig.json'),
+        ...inPackages('package.json', 'tsconfig.json', 'build.js'),
         ...['tooling/config', ...inPackages('src', 'kernel')].flatMap(filesAt),
       ],
       outputs: inPackages('dist').flatMap(filesAt),

@@ -7,10 +7,15 @@
 //
 // The comment must equal the call's whole output or one whole line of it, on at least one of the
 // times that it runs. A run of white space counts as one space. Put remarks on a line of their own.
-import { spawnSync } from 'node:child_process';
+//
+// A block whose first line is a file name, as in `// server.js`, can be imported by the later blocks
+// of its page, as './server.js'.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, relative } from 'node:path';
+import { text as readText } from 'node:stream/consumers';
 import { fileURLToPath } from 'node:url';
 import { Visitor } from 'rolldown/utils';
 import { pagesOf, tokensOf } from './markdown.js';
@@ -20,40 +25,70 @@ const MODULES = fileURLToPath(new URL('../node_modules', import.meta.url));
 const RECORDER = new URL('record-logs.js', import.meta.url).href;
 
 /**
+ * @typedef {object} Example
+ * @property {string} code
+ * @property {Record<string, string>} [files] The named blocks before it.
+ */
+
+/**
+ * @typedef {object} RunOptions
+ * @property {string} cwd
+ * @property {string} [modules] The node_modules folder to import from.
+ * @property {number} [timeout]
+ */
+
+/**
  * Each runnable block of the docs, named by its file and line.
  * @param {string} root
  */
 export function examplesOf(root) {
   return pagesOf(root).flatMap((page) =>
-    tokensOf(page)
-      .filter(({ type, info }) => type === 'fence' && /^\s*(?:js|javascript)(?:\s|$)/.test(info))
-      .map(({ content, map }) => ({
-        name: `${relative(root, page)}:${(map?.[0] ?? 0) + 1}`,
-        code: content,
-      })),
+    examplesIn(page).map(({ line, ...example }) => ({
+      name: `${relative(root, page)}:${line}`,
+      ...example,
+    })),
   );
 }
 
 /**
- * Runs an example, and gives a line for each way in which it fails.
- * @param {string} code
- * @param {{ cwd: string, timeout?: number }} options
+ * Each runnable block of one page.
+ * @param {string} page
  */
-export function exampleProblems(code, { cwd, timeout = 20_000 }) {
+export function examplesIn(page) {
+  /** @type {Record<string, string>} */
+  const named = {};
+  return tokensOf(page)
+    .filter(({ type, info }) => type === 'fence' && /^\s*(?:js|javascript)(?:\s|$)/.test(info))
+    .map(({ content: code, map }) => {
+      const files = { ...named };
+      const fileName = /^\/\/ ([\w-]+\.[cm]?js)\n/.exec(code)?.[1];
+      if (fileName) named[fileName] = code;
+      return { line: (map?.[0] ?? 0) + 1, code, files };
+    });
+}
+
+/**
+ * Runs an example, and gives a line for each way in which it fails.
+ * @param {Example} example
+ * @param {RunOptions} options
+ */
+export async function exampleProblems({ code, files }, { timeout = 20_000, ...options }) {
   const claims = claimsOf(code);
   const recorded = claims.reduceRight(
     (text, { callee }, id) =>
       `${text.slice(0, callee.start)}recordedLog(${id})${text.slice(callee.end)}`,
     code,
   );
-  const { error, status, signal, stderr, output } = run(recorded, cwd, timeout);
-  if (error && 'code' in error && error.code === 'ETIMEDOUT')
-    return [`did not end within ${timeout} ms`];
-  if (error) throw error;
-  if (status !== 0) return [`exited with ${status ?? signal}\n${stderr}`];
+  const { killed, status, stderr, records } = await run(
+    { code: recorded, files },
+    { ...options, timeout },
+  );
+  if (killed) return [`did not end within ${timeout} ms`];
+  if (status !== 0) return [`exited with ${status}\n${stderr}`];
+  if (/^\(node:\d+\) .*Warning/m.test(stderr)) return [`warned\n${stderr}`];
 
   /** @type {{ id: number, text: string }[]} */
-  const logs = (output[3] ?? '')
+  const logs = records
     .split('\n')
     .filter(Boolean)
     .map((line) => JSON.parse(line));
@@ -91,26 +126,31 @@ function claimsOf(code) {
 }
 
 /**
- * @param {string} code
- * @param {string} cwd
- * @param {number} timeout
+ * @param {Example} example
+ * @param {RunOptions} options
  */
-function run(code, cwd, timeout) {
+async function run({ code, files }, { cwd, timeout, modules = MODULES }) {
   const folder = mkdtempSync(join(tmpdir(), 'h1kit-example-'));
   try {
-    const file = join(folder, 'example.mjs');
-    writeFileSync(file, code);
-    symlinkSync(MODULES, join(folder, 'node_modules'), 'junction');
+    const all = { ...files, 'package.json': '{ "type": "module" }', 'example.mjs': code };
+    for (const [name, content] of Object.entries(all)) writeFileSync(join(folder, name), content);
+    symlinkSync(modules, join(folder, 'node_modules'), 'junction');
     // The machine's proxy settings must not steer an example away from loopback.
     const variables = Object.entries(process.env).filter(([name]) => !/_proxy$/i.test(name));
-    return spawnSync(process.execPath, ['--import', RECORDER, file], {
+    const child = spawn(process.execPath, ['--import', RECORDER, join(folder, 'example.mjs')], {
       cwd,
       timeout,
       env: Object.fromEntries(variables),
       killSignal: 'SIGKILL',
-      encoding: 'utf8',
       stdio: ['ignore', 'ignore', 'pipe', 'pipe'],
     });
+    const outputs = /** @type {import('node:stream').Readable[]} */ (child.stdio.slice(2));
+    const [[status, signal], stderr, records] = await Promise.all([
+      once(child, 'close'),
+      readText(outputs[0]),
+      readText(outputs[1]),
+    ]);
+    return { killed: child.killed, status: status ?? signal, stderr, records };
   } finally {
     rmSync(folder, { recursive: true });
   }

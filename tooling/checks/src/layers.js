@@ -1,8 +1,6 @@
-import { readFileSync } from 'node:fs';
-import { isBuiltin } from 'node:module';
-import { dirname, isAbsolute, join, relative, resolve } from 'node:path';
-import { referencesOf } from './references.js';
-import { filesIn, isInside, packagesOf } from './workspace.js';
+import { dirname, isAbsolute, relative, resolve } from 'node:path';
+import { isNodeModule, sourcesOf } from './references.js';
+import { embeddedIn, isInside, packagesOf } from './workspace.js';
 
 const CORE = ['@x/uri', '@x/headers', '@x/message'];
 const BELOW_SERVER_AND_CLIENT = [
@@ -32,8 +30,12 @@ const MAY_IMPORT = {
   '@x/cli': [...BELOW_SERVER_AND_CLIENT, '@x/server', '@x/client', '@x/inspect'],
 };
 
+/** These have no timer and no Node module, not even behind a `/node` entry. */
+const WITHOUT_IO = ['@x/uri', '@x/headers', '@x/server-head', '@x/connection'];
+const TIMERS = ['setTimeout', 'setInterval', 'setImmediate'];
+
 /**
- * A line for each dependency or import that breaks the layers or is not declared.
+ * A line for each dependency, import or timer that breaks the layers or is not declared.
  * @param {string} root
  */
 export function layerProblems(root) {
@@ -42,6 +44,7 @@ export function layerProblems(root) {
     if (!allowed) return [`${manifest.name} is not in the table of layers`];
     /** @param {string} name */
     const breaksLayers = (name) => name.startsWith('@x/') && !allowed.includes(name);
+    const doesIo = !WITHOUT_IO.includes(manifest.name);
     const declared = Object.keys({
       ...manifest.dependencies,
       ...manifest.peerDependencies,
@@ -58,19 +61,24 @@ export function layerProblems(root) {
         const stays = isInside(folder, resolve(dirname(file), specifier));
         return stays ? undefined : `imports ${specifier}, a file outside its package`;
       }
-      if (specifier.startsWith('node:') || isBuiltin(specifier)) return undefined;
+      if (isNodeModule(specifier)) {
+        return doesIo ? undefined : `imports ${specifier}, but its package does no I/O`;
+      }
       const name = specifier.split('/', specifier.startsWith('@') ? 2 : 1).join('/');
       if (breaksLayers(name)) return `imports ${name}, which is not below it`;
-      return declared.includes(name) ? undefined : `imports ${name}, which is not a dependency`;
+      const isThere = declared.includes(name) || embeddedIn(manifest).includes(name);
+      return isThere ? undefined : `imports ${name}, which is not a dependency`;
     }
 
     return [
       ...declared
         .filter(breaksLayers)
         .map((name) => `${manifest.name} depends on ${name}, which is not below it`),
-      ...filesIn(join(folder, 'src'), /\.[cm]?[jt]s$/).flatMap((file) =>
-        referencesOf(file, readFileSync(file, 'utf8'))
-          .specifiers.map((specifier) => faultOf(file, specifier))
+      ...sourcesOf(folder).flatMap(({ file, specifiers, names }) =>
+        [
+          ...specifiers.map((specifier) => faultOf(file, specifier)),
+          ...TIMERS.map((name) => !doesIo && names.has(name) && `uses the timer ${name}`),
+        ]
           .filter(Boolean)
           .map((fault) => `${relative(root, file)} ${fault}`),
       ),

@@ -1,11 +1,7 @@
-import { isBuiltin } from 'node:module';
 import { relative } from 'node:path';
 import { build } from 'rolldown';
-import { referencesOf } from './references.js';
+import { isNodeModule, referencesOf } from './references.js';
 import { entriesOf } from './workspace.js';
-
-/** @param {string} specifier */
-const isNodeModule = (specifier) => specifier.startsWith('node:') || isBuiltin(specifier);
 
 /**
  * A line for each way in which an entry other than `/node` reaches a Node module or `Buffer`.
@@ -16,8 +12,10 @@ export async function portabilityProblems(root) {
   const entries = entriesOf(root);
   /** @type {string[]} */
   const problems = [];
-  for (const { specifier: entry, source: input, needsNode } of entries) {
-    if (needsNode) continue;
+  /** @type {Map<string, ReturnType<typeof referencesOf>>} */
+  const parsed = new Map();
+  for (const { specifier: entry, source: input, needsNode, isAlias } of entries) {
+    if (needsNode || isAlias) continue;
     /** @type {import('rolldown').Plugin} */
     const watcher = {
       name: 'portability',
@@ -25,7 +23,8 @@ export async function portabilityProblems(root) {
         isNodeModule(id) ? false : entries.find(({ specifier }) => specifier === id)?.source,
       transform(source, file) {
         if (!/\.[cm]?[jt]s$/.test(file) || file.startsWith('\0')) return;
-        const { specifiers, names } = referencesOf(file, source);
+        const { specifiers, names } = parsed.get(file) ?? referencesOf(file, source);
+        parsed.set(file, { specifiers, names });
         const found = specifiers.filter((specifier) => specifier && isNodeModule(specifier));
         if (names.has('Buffer')) found.push('Buffer');
         problems.push(

@@ -1,4 +1,8 @@
+import { readFileSync } from 'node:fs';
+import { isBuiltin } from 'node:module';
+import { join } from 'node:path';
 import { parseSync, Visitor } from 'rolldown/utils';
+import { filesIn } from './workspace.js';
 
 /** @import { ESTree } from 'rolldown/utils' */
 
@@ -36,10 +40,10 @@ export function referencesOf(file, source) {
     ExportAllDeclaration: addSource,
     ExportNamedDeclaration: addSource,
     TSImportType: addSource,
-    CallExpression({ callee, arguments: [first] }) {
-      if (nameOf(callee) === 'require' || propertyOf(callee) === 'getBuiltinModule') {
-        specifiers.push(textOf(first));
-      }
+    CallExpression({ callee, optional, arguments: [first] }) {
+      // `getBuiltinModule?.()` copes with a runtime that has no such module.
+      const needsBuiltin = propertyOf(callee) === 'getBuiltinModule' && !optional;
+      if (needsBuiltin || nameOf(callee) === 'require') specifiers.push(textOf(first));
     },
     Property: skipKey,
     PropertyDefinition: skipKey,
@@ -55,6 +59,25 @@ export function referencesOf(file, source) {
   }).visit(parse(file, source).program);
 
   return { specifiers, names: globals };
+}
+
+/**
+ * Each source file of a package, with what it refers to.
+ * @param {string} folder
+ */
+export function sourcesOf(folder) {
+  return filesIn(join(folder, 'src'), /\.[cm]?[jt]s$/).map((file) => ({
+    file,
+    ...referencesOf(file, readFileSync(file, 'utf8')),
+  }));
+}
+
+/**
+ * Whether the specifier names a module of Node's.
+ * @param {string} specifier
+ */
+export function isNodeModule(specifier) {
+  return specifier.startsWith('node:') || isBuiltin(specifier);
 }
 
 /** @param {ESTree.Node | undefined} node */

@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { basename, join, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { isDeepStrictEqual } from 'node:util';
 
 /**
  * @typedef {object} Manifest What the checks read of a package.json.
@@ -9,7 +10,9 @@ import { fileURLToPath } from 'node:url';
  * @property {Record<string, string | { types: string, default: string }>} exports
  * @property {Record<string, string>} [bin]
  * @property {Record<string, string>} [dependencies]
+ * @property {Record<string, string>} [devDependencies]
  * @property {Record<string, string>} [peerDependencies]
+ * @property {Record<string, { optional?: boolean }>} [peerDependenciesMeta]
  * @property {Record<string, string>} [optionalDependencies]
  */
 
@@ -43,19 +46,36 @@ export function manifestAt(folder) {
  */
 export function entriesOf(root) {
   return packagesOf(root).flatMap(({ folder, manifest }) =>
-    Object.entries(manifest.exports).flatMap(([subpath, target]) => {
+    Object.entries(manifest.exports).flatMap(([subpath, target], index, entries) => {
       if (typeof target === 'string') return [];
+      const path = basename(folder) + subpath.slice(1);
       return {
         specifier: manifest.name + subpath.slice(1),
         /** As in `h1kit/proxy/node`. */
-        path: basename(folder) + subpath.slice(1),
+        path,
+        /** The name of its file in `docs/api/`. */
+        report: `${path.replaceAll('/', '-')}.api.md`,
         folder,
         target,
-        source: join(folder, target.default.replace(/^\.\/dist\/(.*)\.js$/, 'src/$1.ts')),
+        source: join(folder, target.default.replace(/^\.\/dist\/(.*)\.c?js$/, 'src/$1.ts')),
         needsNode: subpath.split('/').includes('node'),
+        /** Another name for the file of an earlier entry. */
+        isAlias: entries.findIndex(([, other]) => isDeepStrictEqual(other, target)) < index,
       };
     }),
   );
+}
+
+/**
+ * The names that a package may have built into it. One that ships CommonJS cannot import our ES
+ * modules, so it embeds its devDependencies of ours.
+ * @param {Manifest} manifest
+ */
+export function embeddedIn({ exports, devDependencies = {} }) {
+  const isCommonJs = Object.values(exports).some(
+    (target) => typeof target !== 'string' && target.default.endsWith('.cjs'),
+  );
+  return isCommonJs ? Object.keys(devDependencies).filter((name) => name.startsWith('@x/')) : [];
 }
 
 /**

@@ -14,13 +14,13 @@ export function fixture(files) {
   return root;
 }
 
-/** The files of the package `@x/NAME`. The sources `index`, `internal` and `node` are entries. */
+/** The files of the package `@x/NAME`. The sources `index`, `extra` and `node` are entries. */
 export function packageFiles(name, sources, manifest = {}) {
   const files = {};
   const exports = {};
   for (const [stem, source] of Object.entries(sources)) {
     files[`packages/${name}/src/${stem}.ts`] = source;
-    const subpath = { index: '.', internal: './internal', node: './node' }[stem];
+    const subpath = { index: '.', extra: './extra', node: './node' }[stem];
     if (subpath) exports[subpath] = { default: `./dist/${stem}.js` };
   }
   const json = JSON.stringify({ name: `@x/${name}`, exports, ...manifest });

@@ -13,7 +13,7 @@ test('the packages keep to their layers', () => {
 
 test.each([
   "import '@x/message';",
-  "import type { A } from '@x/message/internal';",
+  "import type { A } from '@x/message/rules';",
   "export * from '@x/message';",
   "export { a } from '@x/message';",
   'await import(`@x/message`);',
@@ -49,6 +49,23 @@ test('refuses a package with no layer', () => {
 });
 
 test('passes declared downward imports, comments and strings', () => {
-  const source = `import '@x/uri/internal'; // import '@x/cli'\nconst a = "import '@x/cli'";`;
+  const source = `import '@x/uri/deep'; // import '@x/cli'\nconst a = "import '@x/cli'";`;
   expect(check('message', source, { dependencies: { '@x/uri': '*' } })).toEqual([]);
+});
+
+test.each([
+  ["import type { Socket } from 'node:net';", 'imports node:net, but its package does no I/O'],
+  ["import 'timers';", 'imports timers, but its package does no I/O'],
+  ['setTimeout(f);', 'uses the timer setTimeout'],
+  ['globalThis.setImmediate?.(f);', 'uses the timer setImmediate'],
+])('refuses %s in the core, and not above it', (source, fault) => {
+  expect(check('connection', source)).toEqual([`packages/connection/src/index.ts ${fault}`]);
+  expect(check('transport', source)).toEqual([]);
+});
+
+test('only a CommonJS package may embed a devDependency', () => {
+  const [source, devDependencies] = ["import '@x/message';", { '@x/message': '*' }];
+  const exports = { '.': { default: './dist/index.cjs' } };
+  expect(check('parser-compat', source, { devDependencies, exports })).toEqual([]);
+  expect(check('parser-compat', source, { devDependencies })).toHaveLength(1);
 });

@@ -22,8 +22,8 @@ test.each([
   ['(globalThis as Host).Buffer;', 'Buffer'],
   ["globalThis['Buffer'];", 'Buffer'],
 ])('finds %s behind an entry', async (deep, name) => {
-  expect(await check({ internal: "import './deep.js';", deep })).toEqual([
-    `@x/client/internal reaches ${name} in packages/client/src/deep.ts`,
+  expect(await check({ extra: "import './deep.js';", deep })).toEqual([
+    `@x/client/extra reaches ${name} in packages/client/src/deep.ts`,
   ]);
 });
 
@@ -45,4 +45,8 @@ test('fails where it cannot follow an import', async () => {
 test('passes /node, comments, strings and properties', async () => {
   const index = "// import 'node:fs'\nexport const a = { Buffer: 'Buffer' }.Buffer + ArrayBuffer;";
   expect(await check({ index, node: "import 'node:net'; Buffer.alloc(1);" })).toEqual([]);
+});
+
+test('passes a module that is asked for only where the runtime has it', async () => {
+  expect(await check({ index: "globalThis.process?.getBuiltinModule?.('node:os');" })).toEqual([]);
 });

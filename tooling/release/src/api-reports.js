@@ -10,16 +10,12 @@ import {
 import { root } from '../../scripts/workspace.js';
 import { PUBLIC_ENTRIES } from './packages.js';
 
-/** @typedef {typeof PUBLIC_ENTRIES[number]} Entry */
+/** @typedef {typeof REPORTED[number]} Entry */
 
 /** Where the reports are committed. */
 export const REPORT_FOLDER = join(root, 'docs', 'api');
 
-/**
- * The name of an entry's report.
- * @param {Entry} entry
- */
-export const reportName = ({ path }) => `${path.replaceAll('/', '-')}.api.md`;
+const REPORTED = PUBLIC_ENTRIES.filter(({ isAlias }) => !isAlias);
 
 /** @param {Entry} entry */
 const declarationsOf = ({ folder, target }) => join(folder, target.types);
@@ -49,7 +45,7 @@ function configFor(entry, output) {
       apiReport: {
         enabled: true,
         includeForgottenExports: true,
-        reportFileName: reportName(entry),
+        reportFileName: entry.report,
         reportFolder: output,
         reportTempFolder: join(output, 'temp'),
       },
@@ -66,12 +62,12 @@ function configFor(entry, output) {
 export function buildReports() {
   const output = mkdtempSync(join(tmpdir(), 'h1kit-api-'));
   try {
-    const compilerState = CompilerState.create(configFor(PUBLIC_ENTRIES[0], output), {
-      additionalEntryPoints: PUBLIC_ENTRIES.map(declarationsOf),
+    const compilerState = CompilerState.create(configFor(REPORTED[0], output), {
+      additionalEntryPoints: REPORTED.map(declarationsOf),
     });
     /** @type {Map<string, string>} */
     const reports = new Map();
-    for (const entry of PUBLIC_ENTRIES) {
+    for (const entry of REPORTED) {
       /** @type {string[]} */
       const errors = [];
       Extractor.invoke(configFor(entry, output), {
@@ -83,9 +79,9 @@ export function buildReports() {
         },
       });
       if (errors.length > 0) throw new Error(`${entry.specifier}:\n${errors.join('\n')}`);
-      const text = readFileSync(join(output, reportName(entry)), 'utf8');
+      const text = readFileSync(join(output, entry.report), 'utf8');
       // The tool names the package, which is the same for all its entries.
-      reports.set(reportName(entry), text.replace(/"@x\/[^"]+"/, `"${entry.specifier}"`));
+      reports.set(entry.report, text.replace(/"@x\/[^"]+"/, `"${entry.specifier}"`));
     }
     return reports;
   } finally {

@@ -4,12 +4,12 @@ import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 
 /** @import { AddressInfo } from 'node:net' */
-/** @import { Manifest } from '../../checks/src/workspace.js' */
+/** @import { Packed } from './pack.js' */
 
 /**
- * A registry on loopback that holds only the given `{ manifest, tarball }`s. Every install sends the
+ * A registry on loopback that holds only the given tarballs. Every install sends the
  * `@x` scope to one, because on the public registry that scope belongs to someone else.
- * @param {readonly { manifest: Manifest, tarball: string }[]} [packed]
+ * @param {readonly Packed[]} [packed]
  */
 export async function startRegistry(packed = []) {
   /** @type {string[]} */
@@ -30,9 +30,11 @@ export async function startRegistry(packed = []) {
     const { name, version } = manifest;
     const bytes = readFileSync(tarball);
     const integrity = `sha512-${createHash('sha512').update(bytes).digest('base64')}`;
-    const dist = { tarball: `${url}/${name}.tgz`, integrity };
-    const versions = { [version]: { ...manifest, dist } };
-    files.set(`/${name}.tgz`, bytes);
+    const path = `/${name}-${version}.tgz`;
+    const earlier = JSON.parse(`${files.get(`/${name}`) ?? '{}'}`).versions;
+    const dist = { tarball: url + path, integrity };
+    const versions = { ...earlier, [version]: { ...manifest, dist } };
+    files.set(path, bytes);
     files.set(`/${name}`, JSON.stringify({ name, 'dist-tags': { latest: version }, versions }));
   }
   return { url, requests, close: () => server.close() };

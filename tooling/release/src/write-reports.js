@@ -1,8 +1,10 @@
-// `npm run api`: rewrites docs/api/ from the build.
+// `npm run api`: rewrites docs/api/ and the root package.json's lists from the packages.
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setup } from './install.js';
+import { writeRootManifest } from './root-manifest.js';
 
+writeRootManifest();
 setup();
 const { buildReports, REPORT_FOLDER } = await import('./api-reports.js');
 const reports = buildReports();

@@ -6,25 +6,9 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { root } from '../../../scripts/workspace.js';
 import { command } from '../../src/command.js';
 import { Consumer } from '../../src/consumer.js';
-import { manifestAt, PACKAGES, PUBLIC_ENTRIES } from '../../src/packages.js';
+import { PUBLIC_ENTRIES } from '../../src/packages.js';
 import { startRegistry } from '../../src/registry.js';
 import { expectToLoad, testWholeKit } from './expectations.js';
-
-describe('the root package.json', () => {
-  const { exports, dependencies } = manifestAt(root);
-
-  test('exports every public entry and no other', () => {
-    const paths = PUBLIC_ENTRIES.map(({ path }) => `./${path}`);
-    expect(Object.keys(exports).sort()).toEqual([...paths, './package.json'].sort());
-  });
-
-  test('depends on what the packages take from others', () => {
-    const needed = PACKAGES.flatMap(({ manifest }) => Object.entries(manifest.dependencies ?? {}));
-    expect(dependencies).toEqual(
-      Object.fromEntries(needed.filter(([name]) => !name.startsWith('@x/'))),
-    );
-  });
-});
 
 describe('npm install from git, of the last commit', () => {
   const scratch = mkdtempSync(join(tmpdir(), 'h1kit-git-'));

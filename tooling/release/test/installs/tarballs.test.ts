@@ -1,30 +1,23 @@
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { basename, join } from 'node:path';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { basename, join, relative } from 'node:path';
+import { afterAll, beforeAll, describe, expect, inject, test } from 'vitest';
+import { exampleProblems, examplesIn } from '../../../checks/src/examples.js';
+import { tokensOf } from '../../../checks/src/markdown.js';
 import { command, tool } from '../../src/command.js';
 import { Consumer } from '../../src/consumer.js';
-import { PACKAGES } from '../../src/packages.js';
+import { manifestAt, PACKAGES } from '../../src/packages.js';
 import { startRegistry } from '../../src/registry.js';
 import { expectToLoad, testWholeKit } from './expectations.js';
 
 const scratch = mkdtempSync(join(tmpdir(), 'h1kit-tarballs-'));
-const tarballOf = (folder) => join(scratch, `${basename(folder)}.tgz`);
-let registry;
-
-beforeAll(async () => {
-  const packed = [];
-  for (const { folder } of PACKAGES) {
-    const tarball = tarballOf(folder);
-    await command(folder, tool('pnpm'), 'pack', '--out', tarball);
-    const manifest = await command(scratch, 'tar', '-xOf', tarball, 'package/package.json');
-    packed.push({ tarball, manifest: JSON.parse(manifest) });
-  }
-  registry = await startRegistry(packed);
-});
+const packed = inject('packed');
+const tarballOf = (folder) =>
+  packed.find(({ manifest }) => manifest.name === manifestAt(folder).name).tarball;
+const registry = await startRegistry(packed);
 
 afterAll(() => {
-  registry?.close();
+  registry.close();
   rmSync(scratch, { recursive: true });
 });
 
@@ -48,14 +41,35 @@ describe.each(PACKAGES)('$name', ({ name, folder, manifest, entries }) => {
     await expect(check('attw', ...args)).resolves.toContain(name);
   });
 
-  test('works by import and require with only its own dependencies', async () => {
+  describe('installed alone', () => {
     const consumer = new Consumer(join(scratch, basename(folder)));
     // With nothing hoisted, a dependency's dependency cannot hide one that is not declared.
-    await consumer.install(registry, '--install-strategy=nested', name);
-    for (const entry of entries) await expectToLoad(consumer, entry);
-    if (manifest.bin) expect(await consumer.h1('--version')).toContain(manifest.version);
+    beforeAll(() => consumer.install(registry, '--install-strategy=nested', name).then(() => {}));
+
+    test('works by import and require', async () => {
+      for (const entry of entries) await expectToLoad(consumer, entry);
+      if (manifest.bin) expect(await consumer.h1('--version')).toContain(manifest.version);
+    });
+
+    test("runs its README's example", async () => {
+      const readme = join(consumer.folder, 'node_modules', name, 'README.md');
+      if (manifest.bin) return expectCommandToRun(consumer, readme);
+      const [example] = examplesIn(readme);
+      expect(example.code).toContain(name);
+      const options = { cwd: consumer.folder, modules: join(consumer.folder, 'node_modules') };
+      expect(await exampleProblems(example, options)).toEqual([]);
+    });
   });
 });
+
+/** The first `sh` block that runs `h1` and installs nothing. */
+async function expectCommandToRun(consumer, readme) {
+  const { content } = tokensOf(readme).find(
+    ({ info, content }) => info === 'sh' && /\bh1 /.test(content) && !/\bnp[mx] /.test(content),
+  );
+  const script = `PATH="$PWD/node_modules/.bin:$PATH"\n${content}`;
+  expect(await command(consumer.folder, 'sh', '-ec', script)).not.toBe('');
+}
 
 describe('the tarballs together', () => {
   const consumer = new Consumer(join(scratch, 'together'));
@@ -74,7 +88,7 @@ describe('the tarballs together', () => {
       .filter(([path]) => path.includes('@x/'))
       .map(([, { resolved }]) => resolved);
     expect(sources.sort()).toEqual(
-      PACKAGES.map(({ folder }) => `file:../${basename(tarballOf(folder))}`).sort(),
+      PACKAGES.map(({ folder }) => `file:${relative(consumer.folder, tarballOf(folder))}`).sort(),
     );
   });
 

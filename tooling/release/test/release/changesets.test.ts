@@ -1,41 +1,14 @@
-import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { dirname, join, relative } from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
-import { root } from '../../../scripts/workspace.js';
-import { command, tool } from '../../src/command.js';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { embeddedIn } from '../../../checks/src/workspace.js';
 import { manifestAt, PACKAGES } from '../../src/packages.js';
+import { Trial } from '../../src/trial.js';
 
-/** A copy of the workspace's manifests and settings, with `version` for every package if given. */
-function copyWorkspace(version?) {
-  const copy = mkdtempSync(join(tmpdir(), 'h1kit-changesets-'));
-  onTestFinished(() => rmSync(copy, { recursive: true }));
-  const tooling = ['config', 'testing', 'bench'].map((name) => `tooling/${name}/package.json`);
-  for (const path of [
-    'package.json',
-    'pnpm-workspace.yaml',
-    '.changeset/config.json',
-    ...tooling,
-  ]) {
-    cpSync(join(root, path), join(copy, path));
-  }
-  for (const { folder, manifest } of PACKAGES) {
-    const file = join(copy, relative(root, folder), 'package.json');
-    mkdirSync(dirname(file), { recursive: true });
-    writeFileSync(file, JSON.stringify({ ...manifest, version: version ?? manifest.version }));
-  }
-  return copy;
-}
-
-/** Applies one changeset, and gives the versions that moved. */
+/** Applies one changeset to packages that are all at `version`, and gives the versions that moved. */
 async function release(version, name, bump) {
-  const copy = copyWorkspace(version);
-  writeFileSync(join(copy, '.changeset/a.md'), `---\n'${name}': ${bump}\n---\n\nA change.\n`);
-  await command(copy, tool('changeset'), 'version');
-  const moved = PACKAGES.map(({ folder }) => manifestAt(join(copy, relative(root, folder))))
-    .filter((manifest) => manifest.version !== version)
-    .map((manifest) => [manifest.name, manifest.version]);
-  return { copy, moved: Object.fromEntries(moved) };
+  const trial = new Trial(version);
+  return { copy: trial.folder, moved: await trial.release({ [name]: bump }) };
 }
 
 test.each([
@@ -62,12 +35,31 @@ test.each([
   expect(manifestAt(join(copy, 'tooling/bench')).version).toBe('0.0.0');
 });
 
-test('the pending changesets apply, and leave no package at 0.0.0', async () => {
-  const copy = copyWorkspace();
-  cpSync(join(root, '.changeset'), join(copy, '.changeset'), { recursive: true });
-  await command(copy, tool('changeset'), 'version');
-  const unreleased = PACKAGES.filter(
-    ({ folder }) => manifestAt(join(copy, relative(root, folder))).version === '0.0.0',
+test('the pending changesets leave every package where a caret range admits a patch', async () => {
+  const trial = new Trial();
+  await trial.releasePending();
+  // `^0.0.1` admits nothing but 0.0.1.
+  const pinned = Object.entries(trial.versions).filter(([, version]) => version.startsWith('0.0.'));
+  expect(pinned, 'Give each of these a minor changeset').toEqual([]);
+});
+
+test('the pending changesets release each package that embeds one that they release', async () => {
+  const moved = await new Trial().releasePending();
+  const withDependencies = (name) => {
+    const { manifest } = PACKAGES.find((candidate) => candidate.name === name) ?? {};
+    return [name, ...Object.keys(manifest?.dependencies ?? {}).flatMap(withDependencies)];
+  };
+  const embedders = PACKAGES.filter(({ manifest }) => embeddedIn(manifest).length > 0);
+  expect(embedders.map(({ name }) => name)).toContain('@x/parser-compat');
+  const stale = embedders.filter(
+    ({ name, manifest }) =>
+      !moved[name] &&
+      embeddedIn(manifest)
+        .flatMap(withDependencies)
+        .some((part) => moved[part]),
   );
-  expect(unreleased.map(({ name }) => name)).toEqual([]);
+  expect(
+    stale.map(({ name }) => name),
+    'Give each of these a patch changeset',
+  ).toEqual([]);
 });
