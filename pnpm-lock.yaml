@@ -351,9 +351,15 @@ importers:
       '@x/headers':
         specifier: workspace:^
         version: link:../../packages/headers
+      '@x/inspect':
+        specifier: workspace:^
+        version: link:../../packages/inspect
       '@x/message':
         specifier: workspace:^
         version: link:../../packages/message
+      '@x/parser-compat':
+        specifier: workspace:^
+        version: link:../../packages/parser-compat
       '@x/proxy':
         specifier: workspace:^
         version: link:../../packages/proxy
@@ -363,6 +369,9 @@ importers:
       '@x/server-head':
         specifier: workspace:^
         version: link:../../packages/server-head
+      '@x/transport':
+        specifier: workspace:^
+        version: link:../../packages/transport
       '@x/uri':
         specifier: workspace:^
         version: link:../../packages/uri
@@ -483,6 +492,21 @@ importers:
       ws:
         specifier: ^8.23.4
         version: 8.23.4
+
+  tooling/model:
+    devDependencies:
+      '@x/client':
+        specifier: workspace:^
+        version: link:../../packages/client
+      '@x/message':
+        specifier: workspace:^
+        version: link:../../packages/message
+      '@x/server':
+        specifier: workspace:^
+        version: link:../../packages/server
+      '@x/testing':
+        specifier: workspace:^
+        version: link:../testing
 
   tooling/testing:
     dependencies:
