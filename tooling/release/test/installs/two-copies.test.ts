@@ -49,15 +49,6 @@ function headOf(parser, bytes) {
   return parser.next().head;
 }
 
-function thrownBy(action) {
-  try {
-    action();
-  } catch (error) {
-    return error;
-  }
-  throw new Error('Nothing was thrown');
-}
-
 async function serve(options) {
   const server = await x['server/node'].serve({ port: 0, ...options });
   onTestFinished(() => server.close({ timeout: 1 }));
@@ -125,7 +116,7 @@ describe.each([
     const headers = make();
     headers.delete('host');
     const handshake = new x.proxy.ConnectHandshake({ host: 'a', port: 1, headers });
-    expect(textOf(handshake.start())).toContain('X-Tag: 1\r\nx-tag: caf\xe9\r\n');
+    expect(textOf(handshake.request())).toContain('X-Tag: 1\r\nx-tag: caf\xe9\r\n');
     const upgrade = { accept: 'a', protocols: [], extensions: [] };
     for (const { acceptWebSocket } of [x['server-head'], x.server]) {
       expect(tagsOf(acceptWebSocket(upgrade, { headers }).headers)).toEqual(TAGS);
@@ -270,14 +261,12 @@ describe('an error', () => {
     expect(onBadRequest).toHaveBeenCalledWith(expect.any(x.server.HttpError));
   });
 
-  test('that a handler lets through gets the answer that its own copy would', async () => {
-    const statusFor = async ({ Head }) => {
-      const wire = 'GET / HTTP/1.1\r\nHost: a\r\nConnection: upgrade\r\nUpgrade: websocket\r\n\r\n';
-      const error = thrownBy(() => Head.parse(wire).websocketUpgrade());
-      const { url } = await serve({ onError() {}, handler: () => Promise.reject(error) });
-      return (await createClient().request(url)).head.statusCode;
-    };
-    expect(await statusFor(other['server-head'])).toBe(await statusFor(x.server));
+  test('of a handshake that a handler lets through is a 400', async () => {
+    const wire = 'GET / HTTP/1.1\r\nHost: a\r\nConnection: upgrade\r\nUpgrade: websocket\r\n\r\n';
+    const { url } = await serve({
+      handler: () => other['server-head'].Head.parse(wire).websocketUpgrade(),
+    });
+    expect((await createClient().request(url)).head.statusCode).toBe(400);
   });
 
   test('in a response reaches the caller with its code and tolerance', async () => {
@@ -307,9 +296,9 @@ describe('an error', () => {
 
   test('in a file is an item of its inspection', async () => {
     const items = [];
-    const wire = bytesOf('GET / HTTP/1.1\r\nHost: a\r\n\r\nGET / HTTP/1.1\r\nBad Name: a\r\n\r\n');
+    const wire = bytesOf('PUT / HTTP/1.1\r\nHost: a\r\nContent-Length: -1\r\n\r\n');
     for await (const item of x.inspect.inspect(wire)) items.push(item);
-    expect(JSON.stringify(items)).toContain('InvalidHeaderName');
+    expect(JSON.stringify(items)).toContain('InvalidContentLength');
   });
 });
 
