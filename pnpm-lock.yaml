@@ -14,6 +14,9 @@ importers:
       commander:
         specifier: ^14.0.3
         version: 14.0.3
+      pako:
+        specifier: ^3.0.3
+        version: 3.0.3
       string-width:
         specifier: ^8.1.0
         version: 8.3.0
