@@ -3,6 +3,7 @@ import { execFile, fork } from 'node:child_process';
 import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
+import { ensureRuntimes } from '../../runtimes/binaries.js';
 
 /** @import { ChildProcess } from 'node:child_process' */
 
@@ -41,9 +42,11 @@ export async function runScript(name, args = [], [command, ...flags] = [process.
  * @param {(servers: { url: string, peakMemory(): Promise<number> }[]) => Promise<Result>} work
  */
 export async function withServers(names, work) {
-  const children = names.map((name) =>
-    fork(scriptPath('network/servers.js'), [name], { timeout: MAX_TIME }),
-  );
+  const children = names.map((name) => {
+    const execPath = name === 'bun' ? ensureRuntimes().bun : process.execPath;
+    const env = { ...process.env, DO_NOT_TRACK: '1' };
+    return fork(scriptPath('network/servers.js'), [name], { execPath, env, timeout: MAX_TIME });
+  });
   /**
    * @param {ChildProcess} child
    * @returns {Promise<number>}

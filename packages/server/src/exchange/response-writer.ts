@@ -15,12 +15,12 @@ export interface Outlet<Socket> {
   pump(): void;
 }
 
-/** Where an answer keeps the Fetch `Response` that it was made from. */
+/** Where an answer keeps the Fetch `Response` that it was made from, and its length if known. */
 export const ORIGINAL: unique symbol = Symbol('original');
 
 /** A response to write. */
 export interface Reply<Socket> extends ServerResponse<Socket> {
-  readonly [ORIGINAL]?: Response;
+  readonly [ORIGINAL]?: { readonly response: Response; readonly length: number | undefined };
 }
 
 const NO_BODY: BodyLength = { kind: 'none' };
@@ -28,7 +28,7 @@ const CHUNKED: BodyLength = { kind: 'chunked' };
 const END = { type: 'end' } as const;
 const RESET_CONTENT = 205;
 
-function fixed({ length }: Piece): BodyLength {
+function fixed({ length }: { readonly length: number }): BodyLength {
   return { kind: 'fixed', length };
 }
 
@@ -82,7 +82,8 @@ export class ResponseWriter<Socket> {
         return this.#stream(new BodySource(piece), fixed(piece));
       this.#writeWhole(fixed(piece), piece);
     } else {
-      return this.#stream(new BodySource(body), undefined);
+      const length = this.#response[ORIGINAL]?.length;
+      return this.#stream(new BodySource(body), length ? fixed({ length }) : undefined);
     }
     return undefined;
   }
@@ -109,12 +110,12 @@ export class ResponseWriter<Socket> {
     const outlet = this.#outlet;
     this.#source = source;
     try {
-      const original = this.#response[ORIGINAL];
+      const original = this.#response[ORIGINAL]?.response;
       if (original?.headers.has('content-encoding')) await this.#checkCoding(original, source);
       // A `Response` hides even a string in a stream, so only a peek gives its length. The peek
       // also lets a body that fails at once get a 500, and one that reads the request's body send
       // its 100 Continue before the head.
-      const peeks = known === undefined && (original !== undefined || !this.#isBodiless);
+      const peeks = this.#isBodiless ? original !== undefined && known === undefined : true;
       const whole = peeks ? await source.peekWhole() : undefined;
       if (this.#isStopped) return;
       const length = whole === undefined ? known : fixed(whole);

@@ -4,6 +4,7 @@ import { plainResponse } from '../exchange/refusals.js';
 import { fieldsOf } from '../exchange/relayed-fields.js';
 import { ORIGINAL, type Reply } from '../exchange/response-writer.js';
 import type { FetchHandler } from '../handler.js';
+import { lookInto } from './response-body.js';
 import { makeRequest } from './served-request.js';
 
 /** How a request becomes a Fetch `Request`, and a Fetch `Response` becomes an answer. */
@@ -19,13 +20,18 @@ const FORBIDDEN_METHOD = /^(?:CONNECT|TRACE|TRACK)$/i;
 /** Uses the runtime's own `Request` and `Response`. */
 export const STANDARD_OBJECTS: FetchObjects = {
   toRequest: (origin, target, exchange) => makeRequest(origin + target, exchange),
-  toAnswer: (response) => ({
-    status: response.status,
-    reasonPhrase: response.statusText || undefined,
-    headers: fieldsOf(response),
-    body: response.body,
-    [ORIGINAL]: response,
-  }),
+  toAnswer(response) {
+    const headers = fieldsOf(response);
+    // The writer checks a coding against the first bytes of the stream.
+    const { text, length } = headers.has('content-encoding') ? {} : lookInto(response);
+    return {
+      status: response.status,
+      reasonPhrase: response.statusText || undefined,
+      headers,
+      body: text ?? response.body,
+      [ORIGINAL]: { response, length },
+    };
+  },
 };
 
 function originForm(head: Head): string {

@@ -3,7 +3,11 @@
 import type { Served } from '../exchange/exchange.js';
 
 type RequestClass = typeof Request;
-type Maker = (input: string | Request, init: RequestInit, exchange: Served<unknown>) => Request;
+type Maker = (
+  input: string | Request,
+  init: RequestInit | undefined,
+  exchange: Served<unknown>,
+) => Request;
 
 let make: Maker | undefined;
 
@@ -34,7 +38,7 @@ function createMaker(Base: RequestClass): Maker {
   class ServedRequest extends Base {
     readonly #exchange: Served<unknown>;
 
-    constructor(input: string | Request, init: RequestInit, exchange: Served<unknown>) {
+    constructor(input: string | Request, init: RequestInit | undefined, exchange: Served<unknown>) {
       super(input, isLazy ? init : { ...init, signal: exchange.signal });
       this.#exchange = exchange;
       // This also keeps the request alive, as it must be for its signal to follow another.
@@ -78,11 +82,18 @@ function createMaker(Base: RequestClass): Maker {
 export function makeRequest(url: string, exchange: Served<unknown>): Request {
   const { head } = exchange;
   const { method } = head;
-  const headers = head.allHeaders().toJSON();
-  const hasBody = head.hasBody && !/^(?:GET|HEAD)$/i.test(method);
-  const init = hasBody
-    ? { method, headers, body: exchange.body.toStream(), duplex: 'half' }
-    : { method, headers };
+  let init: (RequestInit & { duplex?: 'half' }) | undefined;
+  if (head.hasBody && !/^(?:GET|HEAD)$/i.test(method)) {
+    init = { method, body: exchange.body.toStream(), duplex: 'half' };
+  } else if (method !== 'GET') {
+    init = { method };
+  }
   make ??= createMaker(Request);
-  return make(url, init, exchange);
+  const request = make(url, init, exchange);
+  // Given in `init`, they would be copied twice.
+  const { headers } = request;
+  head.allHeaders().forEach((value, name) => {
+    headers.append(name, value);
+  });
+  return request;
 }

@@ -1,4 +1,5 @@
 import type { Socket } from 'node:net';
+import { decodeLatin1 } from '@x/headers/bytes';
 import { LARGE, offer } from '../body/ownership.js';
 import { Transport } from '../transport.js';
 import { DirectReader } from './direct-reader.js';
@@ -11,6 +12,9 @@ export interface SocketTransportOptions {
    */
   readonly reusesBuffer?: boolean | undefined;
 }
+
+/** So few bytes are written as text, because one string costs Node far less than a list of pieces. */
+const MAX_AS_TEXT = 512;
 
 type WriteCallback = (error?: Error | null) => void;
 
@@ -30,6 +34,12 @@ export class SocketTransport extends Transport<Socket> {
 
   override get hasUnwritten(): boolean {
     return this.hasGathered || this.stream.writableLength > 0;
+  }
+
+  override write(piece: Uint8Array | string): void {
+    super.write(
+      typeof piece === 'string' || piece.length > MAX_AS_TEXT ? piece : decodeLatin1(piece),
+    );
   }
 
   override end(onFlushed: () => void, isFailure = false): void {

@@ -10,6 +10,14 @@ export async function* gigabyte() {
     yield Buffer.allocUnsafe(PIECE_SIZE).fill(1);
 }
 
+export const DOWNLOAD_SIZE = GIGABYTE / 2;
+
+/** One array again and again, so that only the sending is timed. */
+export async function* download() {
+  const piece = Buffer.alloc(PIECE_SIZE, 1);
+  for (let size = 0; size < DOWNLOAD_SIZE; size += PIECE_SIZE) yield piece;
+}
+
 /**
  * Counts a body's bytes, stalling for two seconds at first and then for 20 ms in each 8 MiB.
  * @param {AsyncIterable<Uint8Array>} body

@@ -1,8 +1,10 @@
--- For wrk. Sends requests for many different targets, as many in each write as its argument says.
+-- For wrk. Sends requests for many different targets, as many in each write as its first argument
+-- says. A second is the Connection field.
 local batches = {}
 local count = 0
 
 function init(args)
+  wrk.headers["Connection"] = args[2]
   for batch = 1, 64 do
     local requests = {}
     for index = 1, tonumber(args[1]) do

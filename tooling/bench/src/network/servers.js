@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { Readable } from 'node:stream';
-import { gigabyte, readSlowly } from './gigabyte.js';
+import { download, gigabyte, readSlowly } from './gigabyte.js';
 
 /** @import { AddressInfo, Server } from 'node:net' */
 /** @import { ServeOptions } from '@x/server/node' */
@@ -45,6 +45,20 @@ const SERVERS = {
         response.writeHead(200, { 'Content-Type': 'text/plain', 'Content-Length': HELLO.length });
         response.end(HELLO);
       }).listen(0, host),
+    ),
+  bun: async () =>
+    Reflect.get(globalThis, 'Bun').serve({
+      port: 0,
+      hostname: host,
+      fetch: () => new Response(HELLO, { headers: { 'Content-Type': 'text/plain' } }),
+    }).port,
+  'h1kit-download': () => h1kit({ handler: () => ({ body: download() }) }),
+  'node-download': () =>
+    portOf(
+      createServer((_request, response) => Readable.from(download()).pipe(response)).listen(
+        0,
+        host,
+      ),
     ),
   'h1kit-hono': async () => h1kit({ fetch: await honoApp() }),
   'h1kit-hono-light': async () => h1kit({ fetch: await honoApp(), overrideGlobalObjects: true }),

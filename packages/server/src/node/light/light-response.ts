@@ -63,6 +63,7 @@ export class LightResponse {
   static answerOf(response: object): ServerResponse<unknown> | undefined {
     if (!(#real in response) || response.#real !== undefined) return undefined;
     const headers = response.#headers ?? response.#fields;
+    if (headers?.has('content-encoding')) return undefined;
     return { status: response.#status, headers, body: response.#text };
   }
 
