@@ -60,6 +60,14 @@ describe.each(['tcp', 'tls'])('on %s', (carrier) => {
   });
 });
 
+test.each(['', '\x16\x03\x01'])('close does not wait for a TLS handshake (%j)', async (wire) => {
+  const { server } = await start('tls', { handler: never, timeouts: { head: Infinity } });
+  const peer = peerOn(net.connect(server.port, '127.0.0.1')).send(wire);
+  await until(() => server.connectionCount === 1);
+  await server.close({ timeout: Infinity });
+  expect(await peer.rest()).toBe('');
+});
+
 test('serveConnection leaves no listener on its signal, and heeds one that has aborted', async () => {
   const { signal } = new AbortController();
   const [near, far] = createStreamPair();

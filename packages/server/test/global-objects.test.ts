@@ -30,6 +30,7 @@ afterAll(() => Object.assign(globalThis, native));
 test('the globals are replaced only when that is asked for', () => {
   expect(untouched).toEqual(native);
   expect(Response).not.toBe(native.Response);
+  expect([Request.name, Response.name, fetch.name]).toEqual(['Request', 'Response', 'fetch']);
 });
 
 const RESPONSES = [
@@ -130,6 +131,18 @@ test('a request can be changed, copied and passed to fetch', async () => {
   const response = await fetch(url, { method: 'PUT', body: 'hi' });
   expect([response.headers.get('seen'), await response.text()]).toEqual(['yes', 'hi']);
   expect(await (await fetch(url)).text()).toBe('copied');
+});
+
+test('a stand-in passes on an abort, and blames the client for bad JSON', async () => {
+  let copy;
+  const url = await start((request) => {
+    if (request.method === 'PUT') return request.json();
+    copy = new Request(request);
+    return new Response(new ReadableStream());
+  });
+  expect((await fetch(url, { method: 'PUT', body: '{' })).status).toBe(400);
+  await (await fetch(url)).body.cancel();
+  await vi.waitUntil(() => copy.signal.aborted, { timeout: 10_000, interval: 2 });
 });
 
 test('the URL is in the form that a real Request would give it', async () => {

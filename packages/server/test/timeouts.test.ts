@@ -89,6 +89,23 @@ describe('by the clock', () => {
     expect(statuses(await readAll(client.near.readable))).toEqual([200, 408]);
   });
 
+  test.each(['\r\n', '\r\n\r\n', '\r'])('a stray %j begins no request', async (stray) => {
+    const client = connect(echo);
+    const rest = stray === '\r' ? '\n' : '';
+    await client.play(
+      `${put(2)}hi${stray}`,
+      50_000,
+      rest,
+      1,
+      'GET',
+      29_000,
+      get().slice(3),
+      stray,
+      78_000,
+    );
+    expect(statuses(await readAll(client.near.readable))).toEqual([200, 200]);
+  });
+
   test('progress puts off the body and idle timeouts', async () => {
     const client = connect(echo);
     await client.play(

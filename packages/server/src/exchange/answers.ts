@@ -7,7 +7,11 @@ import type { FetchObjects } from '../fetch/fetch-handler.js';
 import type { Answer, RelayedResponse, ServerResponse } from '../handler.js';
 import { forwardable } from './relayed-fields.js';
 
-const MEMBERS = ['status', 'statusCode', 'reasonPhrase', 'headers', 'body', 'trailers', 'upgrade'];
+const MEMBERS = [
+  ...['status', 'headers', 'body', 'statusCode', 'reasonPhrase', 'trailers', 'upgrade'],
+  // What comes along with a response, or a head, that was received.
+  ...['head', 'socket', 'version', 'bodyLength', 'tolerated'],
+];
 
 /** The members that tell one kind of response from another. */
 type Shape<Socket> = ServerResponse<Socket> &
@@ -23,14 +27,18 @@ export function toAnswer<Socket>(result: unknown, objects: FetchObjects): Answer
   }
   const given = result as Shape<Socket>;
   if ('bodyUsed' in result) return objects.toAnswer(result as Response);
-  if (given.status !== undefined || 'takeOver' in result) return given;
+  if ('takeOver' in result) return given;
+  // A status under a wrong name would go out as 200.
+  if (Object.getPrototypeOf(result) === Object.prototype) {
+    warnOfUnknownOptions("a handler's response", given, MEMBERS);
+  }
+  if (given.status !== undefined) return given;
   if (given.statusCode !== undefined) return fromStatusCode(given);
   if (given.head?.statusCode !== undefined) return fromRelayed(given as RelayedResponse);
+  if (result instanceof Error) throw result;
   if (ArrayBuffer.isView(result) || Symbol.asyncIterator in result) {
     throw new TypeError('A handler must return a response, but gave a body: return { body }');
   }
-  // A status under a wrong name would go out as 200.
-  warnOfUnknownOptions("a handler's response", given, MEMBERS);
   return given;
 }
 

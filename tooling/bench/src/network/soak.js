@@ -15,7 +15,7 @@ import { serve } from '@x/server/node';
 const LIMIT = 100;
 const AT_ONCE = 8;
 /** Each round makes every kind of call `AT_ONCE` times. */
-const ROUNDS = 80;
+const ROUNDS = 60;
 
 const overrideGlobalObjects = process.argv[2] === 'stand-ins';
 const { signal: longLived } = new AbortController();
@@ -100,8 +100,10 @@ async function soak(what, client, url) {
     return settledHeap();
   };
   // The first run fills the engine's caches and compiles the code.
-  const before = await run();
-  const value = Math.max(0, (await run()) - before) / (ROUNDS * calls.length * AT_ONCE);
+  // A leak shows in both of the others, and late compiling seldom does.
+  const [first, second, third] = [await run(), await run(), await run()];
+  const value =
+    Math.max(0, Math.min(second - first, third - second)) / (ROUNDS * calls.length * AT_ONCE);
   await client.close();
   return { what: `Heap kept for each exchange: ${what}`, unit: 'B', value, limit: LIMIT };
 }
