@@ -3,7 +3,7 @@ import net from 'node:net';
 import { createStreamPair } from '@x/testing';
 import { describe, expect, test } from 'vitest';
 import { serveConnection } from '../src/index.js';
-import { CARRIERS, gate, get, never, peerOn, start, talk, until } from './harness.js';
+import { CARRIERS, gate, get, hurry, never, peerOn, start, talk, until } from './harness.js';
 
 describe.each(CARRIERS)('on %s', (carrier) => {
   test('closing drops idle connections and finishes running requests', async () => {
@@ -79,6 +79,7 @@ test('serveConnection leaves no listener on its signal, and heeds one that has a
 });
 
 test('a stream that is always ready does not keep the close from coming', async () => {
+  hurry();
   const readable = new ReadableStream({ pull: (source) => source.enqueue(new Uint8Array(64)) });
   const served = serveConnection({ readable, writable: new WritableStream() }, { handler: never });
   await expect(served).resolves.toBeUndefined();

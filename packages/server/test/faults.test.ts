@@ -4,18 +4,30 @@ import { execFileSync, fork } from 'node:child_process';
 import { once } from 'node:events';
 import net from 'node:net';
 import { join } from 'node:path';
-import { expect, onTestFinished, test, vi } from 'vitest';
+import { runs } from '@x/testing';
+import { afterAll, expect, test as serialTest, vi } from 'vitest';
 import { CHUNKED, CLOSE, get, peerOn, put } from './harness.js';
 
+/** The long mode tries every byte. */
+const STRIDE = runs(0, 1) > 0 ? 1 : 5;
+const IDLE_COUNT = Math.min(runs(300, 5000), 5000);
 const TIME_CAP = 60_000;
-vi.setConfig({ testTimeout: TIME_CAP });
+vi.setConfig({ testTimeout: TIME_CAP, maxConcurrency: 10 });
+
+// Most of their time is spent waiting, so they run side by side and are cleared up together.
+const test = serialTest.concurrent;
+const cleanups = [];
+const atLast = (cleanup) => cleanups.push(cleanup);
+afterAll(() => {
+  for (const cleanup of cleanups) cleanup();
+});
 
 function run(program, ...args) {
   const child = fork(join(import.meta.dirname, 'programs', program), args, {
     execArgv: ['--max-old-space-size=96', '--unhandled-rejections=strict'],
     timeout: TIME_CAP,
   });
-  onTestFinished(() => child.kill());
+  atLast(() => child.kill());
   const exit = once(child, 'exit');
   const died = async () => Promise.reject(new Error(`${program} ended: ${await exit}`));
   const message = async () => (await Promise.race([once(child, 'message'), died()]))[0];
@@ -27,7 +39,7 @@ async function startFaultServer(options = {}) {
   const port = await message();
   const report = () => child.send('report') && message();
   const connect = () =>
-    peerOn(net.connect({ port, host: '127.0.0.1', allowHalfOpen: true, noDelay: true }));
+    peerOn(net.connect({ port, host: '127.0.0.1', allowHalfOpen: true, noDelay: true }), atLast);
   const expectService = async () =>
     expect(await connect().send(get('/', CLOSE)).rest()).toMatch(/200 OK.*ok$/s);
   /** It has let go of everything without being told to, still serves, and can end by itself. */
@@ -82,10 +94,10 @@ test('input past each limit, sent without end, is refused and dropped', async ()
 });
 
 test('a head that drips in gets 408', async () => {
-  const server = await startFaultServer({ timeouts: { head: 1000 } });
+  const server = await startFaultServer({ timeouts: { head: 500 } });
   const peer = server.connect().send('GET / HTTP/1.1\r\nA: ');
   const drip = setInterval(() => peer.send('a'), 20);
-  onTestFinished(() => clearInterval(drip));
+  atLast(() => clearInterval(drip));
   await server.expectService();
   await peer.sees('408 Request Timeout');
   await server.expectRecovery();
@@ -126,7 +138,7 @@ test.each(['resetAndDestroy', 'destroy'])(
   '%s at every byte of the requests is survived',
   async (how) => {
     const server = await startFaultServer();
-    for (let at = 0; at <= EXCHANGE.length; at++) {
+    for (let at = 0; at <= EXCHANGE.length; at += STRIDE) {
       // Once straight after the bytes, and once when the server has had time to act on them.
       for (const waits of [false, true]) {
         const { socket } = server.connect();
@@ -142,7 +154,7 @@ test.each(['resetAndDestroy', 'destroy'])(
 
 test('a reset at every byte of the responses is survived', async () => {
   const server = await startFaultServer();
-  for (let at = 1; at <= 400; at++) {
+  for (let at = 1; at <= 400; at += STRIDE) {
     const peer = server.connect().send(EXCHANGE);
     while (peer.text.length < at) await once(peer.socket, 'data');
     peer.leave();
@@ -154,15 +166,18 @@ test('a reset at every byte of the responses is survived', async () => {
 const descriptors =
   process.platform === 'win32' ? Infinity : Number(execFileSync('sh', ['-c', 'ulimit -n']));
 
-test.skipIf(descriptors < 5100)('5,000 idle connections are held, and closed', async () => {
-  const server = await startFaultServer();
-  const clients = run('idle-clients.js', server.port, 5000);
-  await clients.message();
-  expect((await server.report()).connectionCount).toBe(5000);
-  await server.expectService();
-  clients.child.kill();
-  await server.expectRecovery();
-});
+test.skipIf(descriptors < IDLE_COUNT + 100)(
+  'many idle connections are held, and closed',
+  async () => {
+    const server = await startFaultServer();
+    const clients = run('idle-clients.js', server.port, IDLE_COUNT);
+    await clients.message();
+    expect((await server.report()).connectionCount).toBe(IDLE_COUNT);
+    await server.expectService();
+    clients.child.kill();
+    await server.expectRecovery();
+  },
+);
 
 test('idle connections that nobody closes time out', async () => {
   const server = await startFaultServer({ timeouts: { idle: 100 } });

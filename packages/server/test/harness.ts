@@ -29,6 +29,16 @@ export function gate() {
   return Object.assign(promise, { open });
 }
 
+/** Makes timers run fifty times as fast for the rest of the test. I/O stays real. */
+export function hurry() {
+  const ticking = setInterval(() => vi.advanceTimersByTime(50), 1);
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'performance'] });
+  onTestFinished(() => {
+    clearInterval(ticking);
+    vi.useRealTimers();
+  });
+}
+
 /** Resolves once a count has stopped growing, with that count. */
 export async function plateau(count) {
   for (let last; ; ) {
@@ -39,7 +49,7 @@ export async function plateau(count) {
 }
 
 /** A client of raw bytes. `text` is what it has received. */
-export function peerOn(socket) {
+export function peerOn(socket, whenFinished = onTestFinished) {
   const peer = {
     socket,
     text: '',
@@ -70,7 +80,7 @@ export function peerOn(socket) {
   socket.on('error', () => {
     peer.ending ??= 'reset';
   });
-  onTestFinished(() => socket.destroy());
+  whenFinished(() => socket.destroy());
   return peer;
 }
 

@@ -1,6 +1,6 @@
 import { PassThrough } from 'node:stream';
 import { describe, expect, test, vi } from 'vitest';
-import { CARRIERS, gate, get, put, statuses, talk, until } from './harness.js';
+import { CARRIERS, gate, get, hurry, put, statuses, talk, until } from './harness.js';
 
 describe.each(CARRIERS)('on %s', (carrier) => {
   test('the signal aborts when the client leaves, and the late answer is cancelled', async () => {
@@ -20,8 +20,10 @@ describe.each(CARRIERS)('on %s', (carrier) => {
   });
 
   test('a stream that waits is cancelled when the client leaves', async () => {
+    hurry();
     const cancel = vi.fn();
-    const peer = await talk(carrier, () => ({ body: new ReadableStream({ cancel }) }), get());
+    const handler = () => ({ body: new ReadableStream({ cancel }) });
+    const peer = await talk(carrier, { handler, timeouts: { head: Infinity } }, get());
     await peer.sees('200 OK');
     peer.socket.destroy();
     await peer.server.allClosed();
@@ -29,8 +31,10 @@ describe.each(CARRIERS)('on %s', (carrier) => {
   });
 
   test('what a stream throws because it was cancelled is no error', async () => {
+    hurry();
     const body = new PassThrough();
-    const peer = await talk(carrier, () => ({ body }), get());
+    const options = { handler: () => ({ body }), timeouts: { head: Infinity } };
+    const peer = await talk(carrier, options, get());
     await peer.sees('200 OK');
     peer.leave();
     await peer.server.allClosed();

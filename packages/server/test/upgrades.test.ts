@@ -17,7 +17,7 @@ import {
 
 const UPGRADE = 'Connection: upgrade\r\nUpgrade: echo\r\n';
 const CONNECT = 'CONNECT a:1 HTTP/1.1\r\nHost: a:1\r\n\r\n';
-const pause = () => new Promise((resolve) => setTimeout(resolve, 30));
+const pause = () => new Promise((resolve) => setTimeout(resolve, 10));
 
 /** Listens late, and answers with all that the client sent. */
 async function echo(stream) {

@@ -137,11 +137,11 @@ export class Exchange<Socket> implements Served<Socket> {
     });
   }
 
-  /** Drops whatever the handler answers. A body that it has begun can be read on. */
+  /** Drops whatever the handler answers. It can still read the body. */
   dropAnswer(reason: unknown): void {
     if (this.isAnswered) return;
-    if (!this.body.isStarted) this.body.discard(reason);
     this.#stopAnswering(reason);
+    if (this.#writer) this.#skipUnreadBody();
   }
 
   /** Ends the handler's part: its body fails, and whatever it answers is dropped. */
@@ -203,6 +203,7 @@ export class Exchange<Socket> implements Served<Socket> {
     const { connection, settings } = this.#host;
     if (this.isAnswered) {
       BodySource.discard(response.body, this.#aborted?.reason);
+      this.#skipUnreadBody();
       return;
     }
     const writer = new ResponseWriter(this.#host, this.head.method, response);
@@ -223,6 +224,10 @@ export class Exchange<Socket> implements Served<Socket> {
   #finish(successor: Exchange<Socket>['successor']): void {
     this.isAnswered = true;
     this.successor = successor;
+    this.#skipUnreadBody();
+  }
+
+  #skipUnreadBody(): void {
     if (!this.body.isStarted && this.body.trailers === undefined) this.body.discard();
   }
 
