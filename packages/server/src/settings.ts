@@ -3,7 +3,7 @@ import type { HttpError, ParserOptions } from '@x/headers';
 import { checkLimit } from '@x/headers/options';
 import type { Head } from '@x/server-head';
 import { captureContext, type InContext, resolveTimeouts } from '@x/transport';
-import type { Served } from './exchange/exchange.js';
+import type { Served } from './exchange/served.js';
 import { adaptFetchHandler, type FetchObjects, STANDARD_OBJECTS } from './fetch/fetch-handler.js';
 import type { FetchHandler, Handler } from './handler.js';
 

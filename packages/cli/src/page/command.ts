@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander';
-import { addListenOptions, type ListenOptions } from '../serve/command.js';
+import { addListenOptions } from '../serve/command.js';
+import type { ListenOptions } from '../serve/options.js';
 import type { Launch } from '../terminal/output.js';
 
 /** The flags of `h1 page`. */

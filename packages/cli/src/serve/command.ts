@@ -1,11 +1,6 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import type { Launch } from '../terminal/output.js';
-
-/** The flags of a command that listens. */
-export interface ListenOptions {
-  readonly port: number;
-  readonly host: string;
-}
+import type { ListenOptions } from './options.js';
 
 /** Declares `h1 serve`. The code that does its work is loaded only when it runs. */
 export function addServe(program: Command, launch: Launch): void {

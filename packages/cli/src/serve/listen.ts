@@ -1,8 +1,9 @@
 import { type Server, type ServerRequest, type ServerResponse, serve } from '@x/server/node';
+import { unbracketHost } from '@x/uri';
 import { systemReason, usageError } from '../exit.js';
 import { escapeText } from '../terminal/escape.js';
 import type { Terminal } from '../terminal/output.js';
-import type { ListenOptions } from './command.js';
+import type { ListenOptions } from './options.js';
 
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 
@@ -17,7 +18,7 @@ export async function serveUntilStopped(
   const log = (line: string): void => err.note(`${escapeText(line)}\n`);
   const server = await serve({
     port,
-    host: host.replace(/^\[(.*)\]$/, '$1'),
+    host: unbracketHost(host),
     handler,
     onBadRequest: ({ code, message }) => log(`refused: ${message} (${code})`),
     onError: (error) => log(`failed: ${systemReason(error)}`),

@@ -5,8 +5,8 @@ import { describeRequest } from '../description.js';
 import { EXIT_OK } from '../exit.js';
 import { escapeText, jsonLine } from '../terminal/escape.js';
 import type { Terminal } from '../terminal/output.js';
-import type { ListenOptions } from './command.js';
 import { serveUntilStopped } from './listen.js';
+import type { ListenOptions } from './options.js';
 
 /** Runs `h1 serve` until it is told to stop, and gives its exit code. */
 export async function serveInspections(

@@ -9,8 +9,8 @@ import { forwardable } from './relayed-fields.js';
 
 const MEMBERS = [
   ...['status', 'headers', 'body', 'statusCode', 'reasonPhrase', 'trailers', 'upgrade'],
-  // What comes along with a response, or a head, that was received.
-  ...['head', 'socket', 'version', 'bodyLength', 'tolerated'],
+  // What comes along with a response, or a head, that was received or made.
+  ...['head', 'socket', 'version', 'bodyLength', 'tolerated', 'generate'],
 ];
 
 /** The members that tell one kind of response from another. */

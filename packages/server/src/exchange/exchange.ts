@@ -7,24 +7,13 @@ import { toAnswer } from './answers.js';
 import { HandlerRequest } from './handler-request.js';
 import { plainResponse, refusalOf } from './refusals.js';
 import { type Outlet, ResponseWriter } from './response-writer.js';
+import type { Served } from './served.js';
 
 /** What an exchange needs of its connection. */
 export interface ExchangeHost<Socket> extends Outlet<Socket> {
   readonly settings: Settings<Socket>;
   /** Ends the connection so that the client can tell that the response is not whole. */
   breakOff(reason: unknown): void;
-}
-
-/** What a Fetch `Request` is made from. */
-export interface Served<Socket> {
-  readonly request: ServerRequest<Socket>;
-  readonly head: Head;
-  readonly body: BodyQueue;
-  readonly signal: AbortSignal;
-  /** Hears what `signal` would, without the cost of making it. */
-  whenAborted(listener: (reason: unknown) => void): void;
-  /** Notes that this error is due to what the body holds, and so calls for a 400. */
-  blameBody(error: unknown): void;
 }
 
 const CONTINUE = { type: 'interim', head: { statusCode: 100 } } as const;

@@ -1,8 +1,8 @@
 import type { Head } from '@x/server-head';
-import type { Served } from '../exchange/exchange.js';
 import { plainResponse } from '../exchange/refusals.js';
 import { fieldsOf } from '../exchange/relayed-fields.js';
 import { ORIGINAL, type Reply } from '../exchange/response-writer.js';
+import type { Served } from '../exchange/served.js';
 import type { FetchHandler } from '../handler.js';
 import { lookInto } from './response-body.js';
 import { makeRequest } from './served-request.js';

@@ -1,6 +1,6 @@
 // The `Request` that a Fetch handler gets. On Node, giving a `Request` a signal to follow costs as
 // much as the rest of the exchange, and few handlers look at it. So `signal` is made when asked for.
-import type { Served } from '../exchange/exchange.js';
+import type { Served } from '../exchange/served.js';
 
 type RequestClass = typeof Request;
 type Maker = (

@@ -1,4 +1,4 @@
-import type { Served } from '../../exchange/exchange.js';
+import type { Served } from '../../exchange/served.js';
 import { makeRequest } from '../../fetch/served-request.js';
 import { copyHeaders, standIn } from './stand-in.js';
 
