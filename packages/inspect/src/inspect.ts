@@ -64,6 +64,7 @@ async function* run(
   const { strict, method, keep, parts } = options;
   const out = new Inspection({
     isStrict: strict === true,
+    isRedacting: options.redact === true,
     method: method?.toUpperCase(),
     keep,
     parts,

@@ -11,6 +11,7 @@ const PLAIN_NAME = '(?:proxy-)?authorization|(?:set-)?cookie|(?:x-)?api-key|x-[a
 const VALUE = '([^\\n]*(?:\\n(?:[ \\t][^\\n]*|(?!HTTP/)[^:\\r\\n]+\\r?(?=\\n|(?![^]))))*)';
 
 const SECRET_FIELD = new RegExp(`^[#/]*(?:${FIELD_NAME})$`, 'i');
+const SECRET_PARAMETER = new RegExp(`^(?:${PARAMETER_NAME})$`, 'i');
 /** In each, the last group is the secret, and ends the match. */
 const PATTERNS: readonly RegExp[] = [
   // A field, wherever it stands in a line: those that errors show are broken ones.
@@ -34,6 +35,11 @@ export const REDACTED = '[redacted]';
 /** Whether the whole value of a field with this name is a credential. */
 export function isSecretField(name: string): boolean {
   return SECRET_FIELD.test(name);
+}
+
+/** Whether a variable with this name holds a credential. */
+export function isSecretVariable(name: string): boolean {
+  return SECRET_PARAMETER.test(name) || SECRET_FIELD.test(name);
 }
 
 /** A head, a line of one, a URL or a body, with `[redacted]` in place of each credential. */

@@ -1,6 +1,6 @@
 // Messages that a file describes rather than holds. The head is written out, for the one parser to judge.
 import { encodeLatin1 } from '@x/headers/bytes';
-import { HttpError, type Tolerance } from '@x/message';
+import { HttpError, type MessageHeaders, type Tolerance } from '@x/message';
 import { Head } from '@x/server-head';
 import type { Place } from '../items.js';
 import type { Conversation } from './conversation.js';
@@ -32,6 +32,7 @@ export interface Draft {
   /** It is taken whatever the head says of its length. `undefined` if the file leaves it out. */
   readonly body?: Uint8Array | undefined;
   readonly isDecoded?: boolean | undefined;
+  readonly trailers?: MessageHeaders | undefined;
   readonly warnings?: readonly DraftWarning[] | undefined;
   /** A target with a hole in it, which is shown in place of the start line's. */
   readonly shownTarget?: string | undefined;
@@ -47,7 +48,7 @@ export function compose(conversation: Conversation, draft: Draft): void {
   const opened = openDraft(conversation, draft);
   if (opened === undefined) return;
   addBody(opened.message, opened.head, draft);
-  opened.message.finish();
+  opened.message.finish(draft.trailers);
 }
 
 /** Reads a draft's head, and leaves the body to the caller. A bad head is handed on as an error. */
@@ -74,9 +75,8 @@ export function openDraft(
   let head: AnyHead | undefined;
   try {
     head = parseHead(text, conversation.answeredMethod, onTolerated);
-    if (draft.shownTarget !== undefined)
-      head = { ...head, rawTarget: draft.shownTarget } as AnyHead;
-    message.begin(head, { version: later?.version, isDraft: true });
+
+    message.begin(head, { version: later?.version, target: draft.shownTarget, isDraft: true });
   } catch (error) {
     if (!(error instanceof HttpError)) throw error;
     const located = head === undefined ? error : locateInRequest(error, text);

@@ -5,6 +5,7 @@ import { type WarningCode, warningText } from './warnings.js';
 /** The options of `inspect` that readers act on, with none left out. */
 export interface Settings {
   readonly isStrict: boolean;
+  readonly isRedacting: boolean;
   readonly method: string | undefined;
   readonly keep: number | undefined;
   readonly parts: 'heads' | 'all' | undefined;
@@ -15,7 +16,7 @@ export class Inspection {
   readonly settings: Settings;
   /** What was done to the whole file. Each message is given these. */
   readonly fileWarnings: WarningCode[] = [];
-  /** Whether anything has been found so far. */
+  /** Whether anything has been found so far, other than text to skip. */
   hasItems = false;
   #queue: (InspectedItem | InspectedPart)[] = [];
   #exchanges = 0;
@@ -33,7 +34,7 @@ export class Inspection {
 
   /** Queues an item or a part. */
   emit(item: InspectedItem | InspectedPart): void {
-    this.hasItems = true;
+    this.hasItems ||= item.type !== 'warning' || item.code !== 'skipped';
     this.#queue.push(item);
   }
 

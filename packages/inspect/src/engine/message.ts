@@ -21,7 +21,9 @@ export interface WarningDetails {
 /** What a tool has shown in place of the bytes that were sent. */
 export interface Shown {
   readonly version?: string | undefined;
-  /** The tool adds Host by itself, and may yet fill in a part of the target. */
+  /** A target with a variable in it, which the parser could not be given. */
+  readonly target?: string | undefined;
+  /** The tool adds Host by itself. */
   readonly isDraft?: boolean | undefined;
 }
 
@@ -74,7 +76,7 @@ export class Message {
     const turn = this.#conversation.add(parsed);
     const head: InspectedHead = {
       ...('method' in parsed
-        ? { type: 'request', method: parsed.method, target: parsed.rawTarget }
+        ? { type: 'request', method: parsed.method, target: shown.target ?? parsed.rawTarget }
         : { type: 'response', statusCode: parsed.statusCode, reasonPhrase: parsed.reasonPhrase }),
       version: shown.version ?? parsed.version,
       headers: parsed.headers.toJSON(),
@@ -136,7 +138,7 @@ export class Message {
     return this.#warnings.sort((a, b) => (a.line ?? 0) - (b.line ?? 0));
   }
 
-  #checkRequest(request: RequestHead, { version, isDraft }: Shown): RequestFacts {
+  #checkRequest(request: RequestHead, { version, target, isDraft }: Shown): RequestFacts {
     let head: Head;
     try {
       head = Head.from(request);
@@ -144,7 +146,7 @@ export class Message {
       if (!(error instanceof HttpError && this.has('unknownVariable'))) throw error;
       return { host: null, hasConflictingHost: false, hopByHop: [], upgrade: [], websocket: null };
     }
-    const hasHost = isDraft ? head.host !== undefined : request.headers.has('host');
+    const hasHost = isDraft ? (head.host ?? target) !== undefined : request.headers.has('host');
     if ((version ?? head.version) === '1.1' && !hasHost) this.warn('missingHost');
     const handshake = checkHandshake(head);
     if (handshake instanceof HttpError) {

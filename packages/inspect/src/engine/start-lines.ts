@@ -10,7 +10,7 @@ export const METHOD: string =
 
 const VERSION = '(?:HTTP/[123](?:\\.\\d)?|RTSP/1\\.0)';
 const START_LINE = new RegExp(
-  `^ *(?:(?:HTTP|RTSP)/\\d|ICY \\d{3}|(?!PRI )${TOKEN} +[^ \\n][^\\n]* ${VERSION}|${METHOD} +(?:/|https?://))`,
+  `^ *(?:(?:HTTP|RTSP)/\\d|ICY \\d{3}|(?!PRI )(?:${TOKEN} +[^ \\n]+ +|[A-Z_-]+ +[/*h][^\\n]* )${VERSION}|${METHOD} +(?:/|https?://))`,
 );
 /** Finds a whole start line anywhere, even straight after a body. */
 export const NEXT_START_LINE: RegExp = new RegExp(

@@ -30,6 +30,8 @@ const OF_FILES = {
     'The file is UTF-16, and was read as UTF-8: a body may differ from the bytes that were sent',
   colourCodes: "A terminal's colour codes were taken out, of a body too",
   progressMeter: "curl's progress meter was taken out",
+  asciiView: "Wireshark's ASCII view shows each byte that is not ASCII as a dot",
+  indented: 'The text is indented; the indent was taken off, of a body too',
   hexDump: 'The file is a hex dump; lines and offsets count in the bytes that it spells',
   notWireBytes: 'This is how a tool shows the message, not the bytes that were sent',
   skipped: 'Text that is no part of a message was skipped',
@@ -37,7 +39,6 @@ const OF_FILES = {
   bareLfInChunks: 'Chunk framing ends in LF, not CRLF; the data was left as it is',
   missingBlankLine: 'The last blank line is missing; if the input was cut off, fields may be too',
   missingLineEnd: 'The last line has no end and no blank line after it; it may be cut short',
-  missingStartLine: 'The start line is not in the file',
 } as const;
 
 const OF_BODIES = {
@@ -62,6 +63,8 @@ const OF_TYPED_REQUESTS = {
   assumedMethod: 'The request line has no method; GET was assumed',
   assumedScheme: 'The URL has no scheme; http was assumed',
   encodedLogin: 'The name and password were encoded as Basic credentials',
+  missingSeparator: 'There is no ### before this request',
+  joinedBody: 'The lines of the body were joined as its Content-Type needs',
   notRun: 'Nothing is run, and no other file is read',
 } as const;
 

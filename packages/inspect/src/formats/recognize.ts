@@ -6,6 +6,8 @@ import { READERS, WRAPPERS } from './index.js';
 import { pcap } from './pcap/reader.js';
 import { raw } from './raw/reader.js';
 import { unreadableFormat } from './unreadable.js';
+import { gzip } from './wrappers/gzip.js';
+import { utf16 } from './wrappers/utf16.js';
 
 /** A file can be made that unwraps to itself. */
 const MAX_WRAPPERS = 8;
@@ -30,8 +32,8 @@ export async function recognize(
     const start = await input.start((text) => isWholeHead(text) || pcap.recognize(text));
     const named = wanted === name ? undefined : wanted;
     const wrapper =
-      WRAPPERS.find((one) => one.recognize(start)) ??
-      WRAPPERS.find((one) => one.name !== undefined && one.name === named);
+      WRAPPERS.find((one) => one.name !== undefined && one.name === named && !isPacked(start)) ??
+      WRAPPERS.find((one) => (one.name === undefined || !named) && one.recognize(start));
     if (wrapper !== undefined) {
       if (isStrict && wanted === undefined) throw notWireBytes(wrapper);
       name ??= wrapper.name;
@@ -52,6 +54,10 @@ export async function recognize(
     throw notWireBytes(format);
   }
   throw new Fault('LimitExceeded', `The input is wrapped more than ${MAX_WRAPPERS} times`);
+}
+
+function isPacked(start: string): boolean {
+  return gzip.recognize(start) || utf16.recognize(start);
 }
 
 /** On a live pipe, a head is read without waiting for more. */

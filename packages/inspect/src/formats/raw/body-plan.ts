@@ -2,7 +2,7 @@
 // their chunks and codings, and let lengths go stale. The framing is believed wherever it fits.
 import { promisesBody } from '../../engine/compose.js';
 import type { AnyHead } from '../../engine/describe.js';
-import { isStartLine, NEXT_START_LINE } from '../../engine/start-lines.js';
+import { isStartLine, METHOD, NEXT_START_LINE } from '../../engine/start-lines.js';
 import { isText, trimEnd } from '../../engine/text.js';
 import type { WarningCode } from '../../engine/warnings.js';
 import type { Source } from './source.js';
@@ -15,6 +15,7 @@ const MAGIC: Readonly<Record<string, RegExp | undefined>> = {
   'x-gzip': /^\x1f(?:\x8b|$)/,
   zstd: /^\x28(?:\xb5|$)/,
 };
+const KNOWN_START = new RegExp(`^(?:${METHOD} |HTTP/|RTSP/)`);
 /** What ends a typed request, other than the next start line. */
 const SEPARATOR = /(?<=^|\n)(?:###|```|[A-Z]{3,7} https?:\/\/\S+\r?(?:\n|$))/;
 
@@ -138,7 +139,10 @@ async function fits(source: Source, length: number): Promise<boolean> {
   if (length > MAX_CHECKED) return true;
   const after = (await glance(source, length)).replace(/^[ \t\r\n]+/, '');
   if (after === '') return length === 0 || !source.endsBy(source.position + length - 1);
-  // A start line may be longer than a glance.
+  // A length that is off by a few bytes can land inside a method, and leave what looks like another.
+  const end = source.position + length;
+  const isInWord = length > 0 && /^[A-Z]{2}/.test(source.text(end - 1, end + 1));
+  if (isInWord && !KNOWN_START.test(after)) return false;
   return isStartLine(after) || after.search(SEPARATOR) === 0 || /^\$ /.test(after);
 }
 

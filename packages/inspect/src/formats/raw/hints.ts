@@ -44,6 +44,9 @@ export function headHint(fault: Fault, line: string, previous?: BodyEvidence): s
   const known = FIRST_LINES.find(([pattern]) => pattern.test(start))?.[1];
   if (known !== undefined || isStartLine(line)) return known;
   if (previous !== undefined) return leftoverHint(previous);
+  if (/^[\w-]+:(?: |\r?\n)/.test(start)) {
+    return 'These are fields with no start line above them. In a browser, copy the raw headers, or the General section too.';
+  }
   if (/^\s*[[{<]/.test(line)) return 'This looks like JSON or markup, with no HTTP head before it.';
   return 'A message starts with a line such as "GET / HTTP/1.1" or "HTTP/1.1 200 OK". If this is a log or a dump, name it with --format.';
 }
