@@ -11,12 +11,12 @@ import type { ResponseHead } from '@x/message';
 import { decodedBody } from '../decoded-body.js';
 import { CommandError, EXIT_FAILED, EXIT_OK } from '../exit.js';
 import type { Output, Terminal } from '../terminal/output.js';
+import { withProgress } from '../terminal/progress.js';
 import { clientOptionsOf } from './client-options.js';
 import type { FetchOptions } from './command.js';
 import { Destination } from './destination.js';
 import { explain } from './failure.js';
 import { firstHop, type Hop, isRedirect, nextHop, requestOf } from './hop.js';
-import { withProgress } from './progress.js';
 import { WireLog } from './wire-log.js';
 
 /** What all the hops of one run share. */

@@ -15,11 +15,24 @@ const MAX_WAITING = 128 * 1024 * 1024;
 /** Writes every body, and gives all else to the report. */
 export async function writeBodies(
   source: AsyncIterable<Item>,
-  { decode }: InspectOptions,
+  options: InspectOptions,
   report: Report,
   out: Output,
 ): Promise<void> {
   const items = oneAtATime(source);
+  try {
+    await writeInOrder(items, options, report, out);
+  } finally {
+    await items.return();
+  }
+}
+
+async function writeInOrder(
+  items: AsyncGenerator<Item, void>,
+  { decode }: InspectOptions,
+  report: Report,
+  out: Output,
+): Promise<void> {
   const next = async (): Promise<Item | undefined> => (await items.next()).value ?? undefined;
   for (let item = await next(); item; item = await next()) {
     if (item.type === 'head') continue;

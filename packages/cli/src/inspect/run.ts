@@ -1,9 +1,14 @@
+import { stat } from 'node:fs/promises';
 import { inspect as readItems } from '@x/inspect';
 import { EXIT_FAILED, EXIT_OK } from '../exit.js';
 import { openInput } from '../input.js';
 import { OutputClosed, type Terminal } from '../terminal/output.js';
+import { withProgress } from '../terminal/progress.js';
 import type { InspectOptions } from './options.js';
 import { Report } from './report.js';
+
+/** A pipe that has given less than this is slow, not long. */
+const LONG_PIPE = 1024 * 1024;
 
 /** Runs `h1 inspect`, and gives its exit code. */
 export async function inspect(
@@ -12,9 +17,16 @@ export async function inspect(
   terminal: Terminal,
 ): Promise<number> {
   const { format, strict, method, redact, json, body } = options;
+  const { out, err } = terminal;
+  // A body need not end its last line, which the progress would then draw over.
+  const showsProgress = err.canRedraw && !(body && out.isTerminal);
+  const size = showsProgress ? await sizeOf(file) : undefined;
   const input = openInput(file);
+  const pieces = showsProgress
+    ? withProgress(input.pieces, size, err, size ? 0 : LONG_PIPE)
+    : input.pieces;
   const report = new Report(input.name, options, terminal);
-  const items = readItems(input.pieces, {
+  const items = readItems(pieces, {
     format,
     strict,
     method,
@@ -23,7 +35,7 @@ export async function inspect(
     onFormat: (name) => report.setFormat(name),
   });
   try {
-    if (body) await (await import('./bodies.js')).writeBodies(items, options, report, terminal.out);
+    if (body) await (await import('./bodies.js')).writeBodies(items, options, report, out);
     else for await (const item of items) await report.add(item);
     await report.flush();
   } catch (error) {
@@ -35,4 +47,10 @@ export async function inspect(
     input.close();
   }
   return report.hasErrors ? EXIT_FAILED : EXIT_OK;
+}
+
+async function sizeOf(file: string | undefined): Promise<number | undefined> {
+  if (file === undefined || file === '-') return undefined;
+  // It is for the read to report a file that cannot be opened.
+  return (await stat(file).catch(() => undefined))?.size || undefined;
 }

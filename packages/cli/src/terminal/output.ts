@@ -16,6 +16,9 @@ export type Launch = (run: (terminal: Terminal) => Promise<number>) => Promise<v
 /** The reader has gone, as `head` does. The command ends quietly. */
 export class OutputClosed extends Error {}
 
+/** What has drawn a status line. Both outputs share the terminal, so a write to either wipes it. */
+let withStatus: Output | undefined;
+
 /** Standard output, standard error or a file, with backpressure and colour. */
 export class Output {
   readonly isTerminal: boolean;
@@ -43,12 +46,27 @@ export class Output {
   /** Writes as is, and waits while the reader is behind. The bytes must not change afterwards. */
   async write(data: string | Uint8Array): Promise<void> {
     this.#check();
+    this.#wipeStatus();
     if (!this.#stream.write(data)) await this.flush();
   }
 
   /** Writes a remark without waiting. The command goes on even if nobody hears it. */
   note(text: string): void {
+    this.#wipeStatus();
     if (this.#failure === undefined) this.#stream.write(text);
+  }
+
+  /** Draws a line that the next status, or any other text, takes the place of. */
+  showStatus(text: string): void {
+    withStatus = undefined;
+    this.note(`\r${text}\x1b[K`);
+    withStatus = this;
+  }
+
+  /** Leaves the status line on the screen. */
+  keepStatus(): void {
+    withStatus = undefined;
+    this.note('\n');
   }
 
   /** Waits until all has been written, and throws if it could not be. */
@@ -80,6 +98,13 @@ export class Output {
       // A prompt or an error starts on a line of its own.
       if (rest !== '' || last !== '\n') await this.write(`${rest}\n`);
     }
+  }
+
+  #wipeStatus(): void {
+    const drawn = withStatus;
+    if (drawn === undefined || !this.isTerminal) return;
+    withStatus = undefined;
+    drawn.note('\r\x1b[K');
   }
 
   #check(): void {

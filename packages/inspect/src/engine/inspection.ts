@@ -16,7 +16,7 @@ export class Inspection {
   readonly settings: Settings;
   /** What was done to the whole file. Each message is given these. */
   readonly fileWarnings: WarningCode[] = [];
-  /** Whether anything has been found so far, other than text to skip. */
+  /** Whether anything has been found so far, other than lines to skip. */
   hasItems = false;
   #queue: (InspectedItem | InspectedPart)[] = [];
   #exchanges = 0;
@@ -34,7 +34,7 @@ export class Inspection {
 
   /** Queues an item or a part. */
   emit(item: InspectedItem | InspectedPart): void {
-    this.hasItems ||= item.type !== 'warning' || item.code !== 'skipped';
+    this.hasItems ||= item.type !== 'warning' || item.code !== 'skipped' || item.line === null;
     this.#queue.push(item);
   }
 

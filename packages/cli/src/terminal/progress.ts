@@ -1,15 +1,16 @@
-import type { Output } from '../terminal/output.js';
+import type { Output } from './output.js';
 
 const INTERVAL = 250;
-/** A download that ends sooner shows nothing. */
+/** A transfer that ends sooner shows nothing. */
 const QUIET_TIME = 1000;
 const UNITS = ['B', 'kB', 'MB', 'GB', 'TB'];
 
-/** Passes a body on, and keeps one line of a terminal up to date with how much has come. */
+/** Passes bytes on, and keeps one line of a terminal up to date once `minSize` of them have come. */
 export async function* withProgress(
   body: AsyncIterable<Uint8Array>,
   total: number | undefined,
   err: Output,
+  minSize = 0,
 ): AsyncGenerator<Uint8Array> {
   const start = performance.now();
   let size = 0;
@@ -17,9 +18,9 @@ export async function* withProgress(
 
   function draw(): void {
     const elapsed = performance.now() - start;
-    if (elapsed < QUIET_TIME) return;
+    if (elapsed < QUIET_TIME || size < minSize) return;
     const share = total ? ` of ${sizeText(total)} (${Math.floor((100 * size) / total)}%)` : '';
-    err.note(`\r${sizeText(size)}${share}, ${sizeText((1000 * size) / elapsed)}/s\x1b[K`);
+    err.showStatus(`${sizeText(size)}${share}, ${sizeText((1000 * size) / elapsed)}/s`);
     isShown = true;
   }
 
@@ -33,7 +34,7 @@ export async function* withProgress(
     clearInterval(timer);
     if (isShown) {
       draw();
-      err.note('\n');
+      err.keepStatus();
     }
   }
 }
