@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import { join, relative } from 'node:path';
 import { defineConfig } from 'vitest/config';
 import { filesIn, packagesOf, REPOSITORY } from './tooling/checks/src/workspace.js';
@@ -19,10 +20,18 @@ function testsOf(folders) {
 
 const packages = packagesOf(REPOSITORY).map(({ folder }) => relative(REPOSITORY, folder));
 const tooling = ['bench', 'checks', 'fuzz', 'model'].map((name) => `tooling/${name}`);
-const test = { testTimeout: isLong ? 0 : 30_000 };
+const test = {
+  testTimeout: isLong ? 0 : 30_000,
+  // A process for each file would cost more than most files' tests.
+  isolate: false,
+  // Node loads what is built, faster than Vite and as users get it.
+  server: { deps: { external: [/\/packages\/[^/]+\/dist\//] } },
+};
 
 export default defineConfig({
   test: {
+    // The default leaves a core for the main process, which is nearly idle.
+    maxWorkers: availableParallelism(),
     projects: [
       { test: { ...test, name: 'default', include: testsOf([...packages, ...tooling]) } },
       {

@@ -40,10 +40,10 @@ export function referencesOf(file, source) {
     ExportAllDeclaration: addSource,
     ExportNamedDeclaration: addSource,
     TSImportType: addSource,
-    CallExpression({ callee, optional, arguments: [first] }) {
-      // `getBuiltinModule?.()` copes with a runtime that has no such module.
-      const needsBuiltin = propertyOf(callee) === 'getBuiltinModule' && !optional;
-      if (needsBuiltin || nameOf(callee) === 'require') specifiers.push(textOf(first));
+    CallExpression({ callee, arguments: [first] }) {
+      if (nameOf(callee) === 'require' || propertyOf(callee) === 'getBuiltinModule') {
+        specifiers.push(textOf(first));
+      }
     },
     Property: skipKey,
     PropertyDefinition: skipKey,

@@ -8,6 +8,8 @@ import { cycle, wait } from './pace.js';
 /** @import { Stage } from './stage.js' */
 /** @import { Direction, End, Log, Passage, Rhythm } from './types.js' */
 
+/** @typedef {Partial<Record<Direction, Message>>} Latest The last message of a connection each way. */
+
 /** So few bytes reach the peer's kernel at once. More may wait in ours, where a reset drops them. */
 const SURELY_DELIVERED = 16 * 1024;
 
@@ -21,17 +23,20 @@ const AT_ONCE = { sizes: [Infinity], pauses: ['none'] };
  * @param {End} server
  */
 export function relay(stage, client, server) {
-  stage.track('the connection from the client', pump(stage, 'upload', client, server));
-  stage.track('the connection from the server', pump(stage, 'download', server, client));
+  /** @type {Latest} */
+  const latest = {};
+  stage.track('the connection from the client', pump(stage, latest, 'upload', client, server));
+  stage.track('the connection from the server', pump(stage, latest, 'download', server, client));
 }
 
 /**
  * @param {Stage} stage
+ * @param {Latest} latest
  * @param {Direction} direction
  * @param {End} from
  * @param {End} to
  */
-async function pump(stage, direction, from, to) {
+async function pump(stage, latest, direction, from, to) {
   const parser = direction === 'upload' ? new RequestParser() : new ResponseParser();
   /** @type {Message | undefined} */
   let message;
@@ -41,8 +46,11 @@ async function pump(stage, direction, from, to) {
       for (let event = parser.next(); event; event = parser.next()) {
         if (message?.closedConnection) continue;
         if (event.type === 'head') {
+          // A request that crosses the close is lost, with all that follows it.
+          const isTooLate = latest.download?.closedConnection;
           const log = stage.logs.get(event.head.headers.get('x-exchange'));
-          message = new Message(to, direction, log);
+          message = isTooLate ? undefined : new Message(to, direction, log);
+          latest[direction] = message;
         }
         await message?.add(event);
       }
@@ -101,11 +109,11 @@ class Message {
     const isEnd = event.type === 'end';
     const isCut = at === 'head' || at === this.#passage.size || (at === 'end' && isEnd);
     if (!isCut && !isEnd) return;
+    this.closedConnection = isCut || this.runsToClose;
     await this.flush();
     // A reset in place of the close that ends a body leaves that body unfinished.
     this.#passage.isWhole = isEnd && !(isCut && this.runsToClose);
-    if (!isCut && !this.runsToClose) return;
-    this.closedConnection = true;
+    if (!this.closedConnection) return;
     await wait(this.#cut?.after ?? 'none');
     if (isCut && this.#cut?.how === 'reset') this.reset();
     else this.#to.halfClose();
