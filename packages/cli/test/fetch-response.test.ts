@@ -2,7 +2,7 @@ import { readFileSync, statSync } from 'node:fs';
 import { brotliCompressSync, gzipSync } from 'node:zlib';
 import { closedPort, startHttpServer, startTcpServer } from '@x/testing';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { withProgress } from '../src/fetch/progress.js';
+import { withProgress } from '../src/terminal/progress.js';
 import { response } from './h1.js';
 import { fetch, run, screen, startRaw, startRecorder, tempFile } from './in-process.js';
 
