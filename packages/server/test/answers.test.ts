@@ -222,6 +222,32 @@ describe('sendInterim', () => {
   });
 });
 
+test('fields that change between responses are sent as they now are', async () => {
+  // A second of its own, so that the first of these fields are the ones that the server keeps.
+  vi.setSystemTime(1e12);
+  onTestFinished(() => vi.useRealTimers());
+  const headers = { A: '1' };
+  const list = ['1'];
+  const changes = [
+    () => {},
+    () => Object.assign(headers, { A: '2' }),
+    () => Object.assign(headers, { A: '1', B: '3' }),
+    () => delete headers.A && delete headers.B,
+    () => vi.setSystemTime(1e12 + 1000) && Object.assign(headers, { A: list }),
+    () => list.push('4'),
+  ];
+  const wire = get().repeat(changes.length - 1) + get('/', CLOSE);
+  const peer = await talk(
+    'tcp',
+    () => ({ headers: changes.shift()() ? headers : { ...headers } }),
+    wire,
+  );
+  const seen = (await peer.rest()).match(/^[AB]: \d|:4\d GMT/gm).join(' ');
+  expect(seen).toBe(
+    'A: 1 :40 GMT A: 2 :40 GMT A: 1 B: 3 :40 GMT :40 GMT A: 1 :41 GMT A: 1 A: 4 :41 GMT',
+  );
+});
+
 test('alsoTolerate reaches the parser', async () => {
   const options = { handler: () => ({}), alsoTolerate: ['bareLf'] };
   expect(statuses(await ask('tcp', options, get('/', `A: b\n${CLOSE}`)))).toEqual([200]);

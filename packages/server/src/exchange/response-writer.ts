@@ -1,10 +1,10 @@
 import type { ServerConnection } from '@x/connection';
-import { type BodyLength, HttpError, MessageHeaders } from '@x/headers';
+import { type BodyLength, HttpError, type MessageHeaders } from '@x/headers';
 import { isBodiless, switchesProtocol } from '@x/message/rules';
 import { toPiece } from '@x/message/writer';
 import { BodySource, type Piece, type Transport } from '@x/transport';
 import type { ServerResponse } from '../handler.js';
-import { httpDate } from './http-date.js';
+import { datedFields } from './dated-fields.js';
 import { fieldsOf } from './relayed-fields.js';
 
 /** What a writer needs of its connection. */
@@ -155,8 +155,7 @@ export class ResponseWriter<Socket> {
   }
 
   #writeHead(length: BodyLength | undefined): void {
-    const headers = new MessageHeaders(this.#response.headers);
-    if (!headers.has('date')) headers.append('Date', httpDate());
+    const headers = datedFields(this.#response.headers);
     if (this.#status === RESET_CONTENT) {
       // RFC 9110, section 15.3.6: it has no content, but still needs its framing.
       this.#sendHead(withoutFraming(headers), NO_BODY);

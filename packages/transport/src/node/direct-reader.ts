@@ -18,6 +18,8 @@ type WithHandle = { readonly _handle?: { useUserBuffer?(buffer: Uint8Array): voi
 
 let keys: Keys | false | undefined;
 let shared: Uint8Array<ArrayBuffer> | undefined;
+/** `shared.buffer`, kept because that getter is slow. */
+let sharedMemory: ArrayBuffer;
 
 /** Makes a socket with `onread`, and looks where it has put the parts. */
 function findKeys(): Keys | false {
@@ -62,7 +64,8 @@ export class DirectReader {
     if (!keys || 'encrypted' in socket || !handle?.useUserBuffer || open[keys.buffer]) {
       return undefined;
     }
-    shared ??= new Uint8Array(READ_SIZE);
+    sharedMemory ??= new ArrayBuffer(READ_SIZE);
+    shared ??= new Uint8Array(sharedMemory);
     const reader = new DirectReader(socket, receiver);
     open[keys.buffer] = shared;
     open[keys.callback] = reader.#onRead;
@@ -86,7 +89,7 @@ export class DirectReader {
   readonly #onRead = (size: number, buffer: Uint8Array): boolean => {
     const socket = this.#socket;
     const isReused = buffer === shared;
-    const bytes = new Uint8Array(buffer.buffer, 0, size);
+    const bytes = new Uint8Array(isReused ? sharedMemory : buffer.buffer, 0, size);
     this.#wasFull = size === READ_SIZE;
     if (this.#receiver === undefined || !socket.readableFlowing || socket.readableLength > 0) {
       return socket.push(isReused || !this.#wasFull ? Buffer.from(bytes) : buffer);
