@@ -2,7 +2,7 @@
 import { translate } from './errors.js';
 import { methods } from './methods.js';
 import { type EngineHead, hasSureEnd } from './read/engine.js';
-import { type Info, isUpgrade, lowerValueOf, staysOpen } from './read/info.js';
+import { connectionOf, type Info, isUpgrade, staysOpen } from './read/info.js';
 import { Reader, type Step } from './read/reader.js';
 import { type Decoder, decoderFor } from './read/text.js';
 import type { HTTPParserJS, OnBodyParser, ParserType } from './types.js';
@@ -121,7 +121,7 @@ export class Session {
     const info = reader.info as Info;
     const head = reader.head as EngineHead;
     const method = typeof info.method === 'number' ? methods[info.method] : undefined;
-    const connection = lowerValueOf(info.headers, 'connection') ?? '';
+    const connection = connectionOf(info);
     if (method !== undefined && owner._compatMode0_11) info.method = method;
     info.upgrade = method === 'CONNECT' || isUpgrade(info, connection);
     this.#keepsAlive = staysOpen(info, connection) && hasSureEnd(head);

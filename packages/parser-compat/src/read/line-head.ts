@@ -103,12 +103,12 @@ function readRequestLine(line: string): Info {
   const [, method, url, major, minor] = match(REQUEST_LINE, line, 'request line');
   const index = methods.indexOf(method);
   if (index < 0) throw new Error('invalid request method');
-  return requestInfo(index, url, Number(major), Number(minor));
+  return requestInfo(index, url, Number(major), Number(minor), []);
 }
 
 function readStatusLine(line: string): Info {
   const [, major, minor, code, message] = match(STATUS_LINE, line, 'status line');
-  return responseInfo(Number(major), Number(minor), Number(code), message);
+  return responseInfo(Number(major), Number(minor), Number(code), message, []);
 }
 
 function match(pattern: RegExp, line: string, name: string): RegExpExecArray {

@@ -13,20 +13,14 @@ export function minorOffset(head: EngineHead): number {
 
 /** Converts a head, or gives `undefined` if its method is not known. */
 export function plainInfo(head: EngineHead, minor: number): Info | undefined {
-  let info: Info;
-  if ('method' in head) {
-    const index = methods.indexOf(head.method);
-    if (index < 0) return undefined;
-    info = requestInfo(index, head.rawTarget, 1, minor);
-  } else {
-    info = responseInfo(1, minor, head.statusCode, head.reasonPhrase);
-  }
   const fields = new Array<string>(2 * head.headers.size);
   let at = 0;
   head.headers.forEach((value, name) => {
     fields[at++] = name;
     fields[at++] = value;
   });
-  info.headers = fields;
-  return info;
+  if (!('method' in head))
+    return responseInfo(1, minor, head.statusCode, head.reasonPhrase, fields);
+  const index = methods.indexOf(head.method);
+  return index < 0 ? undefined : requestInfo(index, head.rawTarget, 1, minor, fields);
 }
