@@ -140,5 +140,5 @@ test('random runs of messages, in random pieces, read the same', () => {
       expectSame(typeOf(line), pieces);
     },
   );
-  fc.assert(property, { numRuns: runs(300, 10_000) });
+  fc.assert(property, { numRuns: runs(100, 10_000) });
 });

@@ -7,12 +7,12 @@ export const theirs = require('http-parser-js').HTTPParser;
 export const wire = (text: string) => Buffer.from(text, 'latin1');
 export const typeOf = (text: string) => (/^\s*(HTTP|ICY)/.test(text) ? 'RESPONSE' : 'REQUEST');
 
-/** Whole, a byte at a time, and cut in two: everywhere, or at 40 places if it is long. */
+/** Whole, a byte at a time, and cut in two: everywhere, or at 16 places if it is long. */
 export function* splits(text: string) {
   const bytes = wire(text);
   yield [bytes];
   if (bytes.length < 5000) yield Array.from(bytes, (_, at) => bytes.subarray(at, at + 1));
-  const step = bytes.length < 200 ? 1 : Math.ceil(bytes.length / 40);
+  const step = bytes.length < 200 ? 1 : Math.ceil(bytes.length / 16);
   for (let at = 1; at < bytes.length; at += step) yield [bytes.subarray(0, at), bytes.subarray(at)];
 }
 

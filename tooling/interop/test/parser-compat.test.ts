@@ -25,7 +25,7 @@ beforeAll(async () => {
   const users = ['faye-websocket', 'websocket-driver'];
   const manifest = {
     dependencies: Object.fromEntries(users.map((name) => [name, devDependencies[name]])),
-    overrides: { 'http-parser-js': `file:${tarball}` },
+    overrides: { 'http-parser-js': 'file:./parser-compat.tgz' },
   };
   writeFileSync(join(folder, 'package.json'), JSON.stringify(manifest));
   const flags = ['--prefix', folder, '--ignore-scripts', '--no-audit', '--prefer-offline'];
