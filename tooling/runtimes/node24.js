@@ -1,4 +1,4 @@
-// Usage: node node24.js [VITEST ARGUMENTS...]. Runs the packages' tests on Node 24.
+// Usage: node node24.js [VITEST ARGUMENTS...]. Runs the packages' tests and the model on Node 24.
 import { delimiter, dirname } from 'node:path';
 import { env, run } from '../scripts/workspace.js';
 import { ensureRuntimes } from './binaries.js';
@@ -9,4 +9,8 @@ const args = process.argv.slice(2);
 const options = { env: { ...env, PATH: dirname(node24) + delimiter + env.PATH } };
 process.exitCode =
   run('node', ['--version'], options) ||
-  run(node24, ['node_modules/vitest/vitest.mjs', 'run', 'packages/', ...args], options);
+  run(
+    node24,
+    ['node_modules/vitest/vitest.mjs', 'run', 'packages/', 'tooling/model', ...args],
+    options,
+  );

@@ -2,9 +2,11 @@
 import { createClient } from '@x/client';
 import { ClientConnection, ServerConnection } from '@x/connection';
 import { HeadersParser, HttpError } from '@x/headers';
-import { scannerName } from '@x/headers/internal';
-import { createRequestStream, HttpRequest, HttpResponse } from '@x/message';
+import { scannerName } from '@x/headers/scanner';
+import { inspect } from '@x/inspect';
+import { createRequestStream, HttpRequest, HttpResponse, readRequests } from '@x/message';
 import { decodeBody, decodeText } from '@x/message/coding';
+import { HTTPParser } from '@x/parser-compat';
 import { openTunnel } from '@x/proxy';
 import { serveConnection } from '@x/server';
 import { Head } from '@x/server-head';
@@ -94,6 +96,32 @@ const probes = {
     return types;
   },
 
+  async wholeMessages() {
+    const bodies = [];
+    for await (const { body } of readRequests(new Blob([CHUNKED, CHUNKED]).stream())) {
+      bodies.push(text(body));
+    }
+    return bodies;
+  },
+
+  async inspect() {
+    const items = [];
+    for await (const item of inspect(await compress('gzip', CHUNKED))) {
+      items.push(item.type === 'request' && item.target);
+    }
+    return items;
+  },
+
+  parserCompat() {
+    const parser = new HTTPParser(HTTPParser.REQUEST);
+    /** @type {unknown[]} */
+    const seen = [];
+    parser[HTTPParser.kOnHeadersComplete] = ({ url }) => void seen.push(url);
+    parser[HTTPParser.kOnMessageComplete] = () => void seen.push('complete');
+    parser.execute(/** @type {Buffer} */ (bytes(CHUNKED)));
+    return seen;
+  },
+
   malformed() {
     try {
       return new HttpRequest().parse('GET / HTTP/1.1\r\nBad Name: a\r\n\r\n');
@@ -173,10 +201,13 @@ const probes = {
   scanner: scannerName,
 };
 
-/** Each probe's result, or what it threw, as JSON. */
-export async function smoke() {
+/**
+ * Each probe's result, or what it threw, as JSON.
+ * @param {readonly object[]} entries Every portable entry, so that each is loaded and none is shaken out.
+ */
+export async function smoke(entries) {
   /** @type {Record<string, unknown>} */
-  const report = {};
+  const report = { loaded: entries.filter((entry) => Object.keys(entry).length > 0).length };
   for (const [name, probe] of Object.entries(probes)) {
     try {
       report[name] = await probe();

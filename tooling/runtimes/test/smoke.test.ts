@@ -4,13 +4,17 @@ import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { ensureRuntimes } from '../binaries.js';
 import { runInChromium } from '../src/chromium.js';
-import { stage } from '../src/stage.js';
+import { PORTABLE_ENTRIES, stage } from '../src/stage.js';
 
 const EXPECTED = {
+  loaded: PORTABLE_ENTRIES.length,
   uri: 'http://[::1]/c?d',
   headers: [42, '\xc3\xa9'],
   message: ['hi', '1'],
   eventStream: ['head', 'data', 'end'],
+  wholeMessages: ['hi', 'hi'],
+  inspect: ['/a'],
+  parserCompat: ['/a', 'complete'],
   malformed: ['InvalidHeaderName', 19, 400],
   coding: {
     gzip: 'héllo',
@@ -59,4 +63,16 @@ describe.each([
   test.each(Object.keys(EXPECTED))('%s', (probe) => {
     expect(report[probe]).toEqual(EXPECTED[probe]);
   });
+});
+
+test.each([
+  [`Node ${process.versions.node}`, program(process.execPath, 'sockets.js')],
+  ['Node 24', program(node24, 'sockets.js')],
+  ['Bun', program(bun, '--no-install', 'sockets.js')],
+  ['Deno', program(deno, 'run', '--cached-only', '--allow-net=127.0.0.1', 'sockets.js')],
+])('the server and the client talk over sockets on %s', (_name, run) => {
+  expect(JSON.parse(run())).toEqual([
+    [true, true, true, true],
+    [true, true, true, true],
+  ]);
 });
