@@ -1,10 +1,12 @@
 // Builds src/page/app of the package in the current directory into one file, dist/page.html.
 // Its Content Security Policy lets only its own script and style run, and lets it load nothing.
 import { createHash } from 'node:crypto';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { build } from 'rolldown';
 
 const APP = 'src/page/app';
+const BROTLI_WASM = 'node_modules/brotli-dec-wasm/pkg/brotli_dec_wasm_bg.wasm';
 
 /** @param {string} text */
 const hashOf = (text) => `'sha256-${createHash('sha256').update(text).digest('base64')}'`;
@@ -12,6 +14,7 @@ const hashOf = (text) => `'sha256-${createHash('sha256').update(text).digest('ba
 const { output } = await build({
   input: `${APP}/main.ts`,
   platform: 'browser',
+  transform: { define: { BROTLI_WASM: JSON.stringify(readFileSync(BROTLI_WASM, 'base64')) } },
   write: false,
   output: { minify: true, codeSplitting: false },
 });
@@ -33,11 +36,23 @@ const policy = [
   "trusted-types 'none'",
 ].join('; ');
 
+/** The licences of the libraries in the script, which ask to go with every copy. */
+function licences() {
+  const folders = output[0].moduleIds.flatMap((id) => /^.*node_modules[\\/][^\\/]+/.exec(id) ?? []);
+  const texts = [...new Set(folders)].map((folder) => {
+    const file = readdirSync(folder).find((name) => /^LICENSE(?:-MIT|$)/.test(name));
+    if (file === undefined) throw new Error(`${folder} has no licence to put in the page`);
+    return `${basename(folder)}:\n\n${readFileSync(join(folder, file), 'utf8')}`;
+  });
+  return `<!-- This page includes these libraries.\n\n${texts.join('\n')} -->`;
+}
+
 /** @type {Record<string, string>} */
 const parts = {
   policy: `<meta http-equiv="Content-Security-Policy" content="${policy}">`,
   style: `<style>${style}</style>`,
   script: `<script type="module">${script}</script>`,
+  licences: licences(),
 };
 const template = readFileSync(`${APP}/index.html`, 'utf8');
 writeFileSync(

@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { chromium } from 'playwright-core';
 import { findProgram } from './program.js';
 
 const FLAGS = [
@@ -18,6 +19,11 @@ const FLAGS = [
   // Chromium does not start as root with its sandbox on.
   ...(process.getuid?.() === 0 ? ['--no-sandbox'] : []),
 ];
+
+/** Starts headless Chromium, which can reach only 127.0.0.1, for a test to drive. */
+export function launchChromium() {
+  return chromium.launch({ executablePath: findProgram('chromium', 'chromium'), args: FLAGS });
+}
 
 /**
  * Opens a page in headless Chromium, which can reach only 127.0.0.1, until `result` settles, and

@@ -166,6 +166,9 @@ describe('IP', () => {
     ['IP in IP', 4, ''],
     ['GRE', 47, '2000 0800 0000002a'],
     ['ERSPAN', 47, `1000 88be 00000001 1000000000000000 ${MACS} 0800`],
+    ['PPTP', 47, '3081 880b 0000 0001 00000001 00000001 21'],
+    ['L2TP', 17, '06a5 c000 0000 0000 4002 0000 0001 0001 ff03 0021'],
+    ['GTP', 17, 'c000 0868 0000 0000 34ff 0000 00000001 0000 00 85 01 1001 00'],
     ['VXLAN', 17, `c000 12b5 0000 0000 08000000 00000100 ${MACS} 0800`],
     ['Geneve', 17, `c000 17c1 0000 0000 0000 6558 00000100 ${MACS} 0800`],
   ])('looks inside %s', async (_, protocol, header) => {
@@ -211,6 +214,13 @@ describe('IP', () => {
       expect(await outline(around(last))).toEqual(['1 200 "one"', '!gap', '!skipped']);
     },
   );
+
+  test('reports HTTP in a tunnel that is not known', async () => {
+    const packets = exchange().map((inner) => ip(outer, ip(inner), 253));
+    expect(await read(pcap(packets.map(ethernet)))).toMatchObject([
+      { code: 'skipped', packet: 4, message: expect.stringMatching(/^2 packets .* a tunnel/) },
+    ]);
+  });
 
   test('passes over ARP and DNS, and counts what may be HTTP', async () => {
     const udp = (port: string) =>

@@ -4,6 +4,7 @@ import type { InspectedHead } from '@x/inspect';
 import { MessageHeaders } from '@x/message';
 import { type ContentDecoder, decodeStream, decodeText } from '@x/message/coding';
 import { escapeLines, escapeText } from '../../terminal/escape.js';
+import { brotli } from './brotli.js';
 import { counted, element, moreButton } from './dom.js';
 
 const MAX_DECODED_SIZE = 16 * 1024 * 1024;
@@ -11,9 +12,9 @@ const TEXT_AT_ONCE = 32 * 1024;
 const HEX_AT_ONCE = 1024;
 const HEX_WIDTH = 16;
 
-/** Browsers differ in which of these they have, and say so when one is asked for. */
 const DECODERS: Readonly<Record<string, ContentDecoder>> = {
-  br: () => new DecompressionStream('brotli' as CompressionFormat),
+  br: brotli,
+  // A browser that lacks it says so when it is asked for.
   zstd: () => new DecompressionStream('zstd' as CompressionFormat),
 };
 

@@ -54,7 +54,11 @@ function read(): void {
 }
 
 function draw(): void {
-  document.querySelector('main')?.classList.toggle('blank', reading === undefined);
+  const { classList } = document.querySelector('main') as HTMLElement;
+  classList.toggle('blank', reading === undefined);
+  // The text box is empty beside a file, and would show the credentials that are to be hidden.
+  const isTyping = document.activeElement === byId('text');
+  classList.toggle('read-only', input?.name !== undefined || (redact.checked && !isTyping));
   progress.hidden = reading?.state !== 'reading';
   progress.value = reading?.progress ?? 0;
   status.ariaBusy = String(!progress.hidden);

@@ -1,4 +1,5 @@
 // From a frame to the TCP segment in it: link, IP, fragments and tunnels.
+import { huntStartLine } from '../../../engine/hunt.js';
 import type { Frame, Stamp } from '../file/records.js';
 import { Fragments } from './fragments.js';
 import { type Datagram, isExtension, readIp, skipExtension } from './ip.js';
@@ -38,6 +39,7 @@ const ACK = 0x10;
 const MAX_LAYERS = 16;
 const HTTPS_PORT = 443;
 const DAMAGED = 'an IP or TCP header is cut off or makes no sense';
+const NOT_TCP = 'what looks like HTTP is in UDP, or in a tunnel that is not known';
 const QUIC = 'UDP on port 443 is most likely HTTP/3, which is encrypted';
 
 /** Packets that may have held HTTP and could not be read, from the first of them on. */
@@ -66,25 +68,32 @@ export class Dissector {
     const link = LINKS.get(linkType);
     if (link === undefined) return this.#skip(frame, `the link type ${linkType} is not known`);
     const start = link(bytes, 0);
-    if (start === NOT_IP) return undefined;
+    if (start === NOT_IP) return this.#passOver(frame);
     let datagram = readIp(bytes, start, Math.max(wireSize, bytes.length));
     for (let layer = 0; datagram !== undefined && layer < MAX_LAYERS; layer++) {
       const { protocol, fragment }: Datagram = datagram;
       if (protocol === TCP && fragment === undefined) return this.#readTcp(datagram, frame);
       const tunnel = TUNNELS.get(protocol);
-      if (protocol !== TCP && tunnel === undefined && !isExtension(protocol)) return undefined;
+      if (protocol !== TCP && tunnel === undefined && !isExtension(protocol))
+        return this.#passOver(frame);
       if (fragment !== undefined) {
         datagram = this.#fragments.add(datagram, fragment, frame);
         if (datagram === undefined) return undefined;
       } else if (tunnel !== undefined) {
         const inner = tunnel(datagram.bytes, 0);
-        if (inner === NOT_IP) return isQuic(datagram) ? this.#skip(frame, QUIC) : undefined;
+        if (inner === NOT_IP)
+          return isQuic(datagram) ? this.#skip(frame, QUIC) : this.#passOver(frame);
         datagram = readIp(datagram.bytes, inner, datagram.size);
       } else {
         datagram = skipExtension(datagram);
       }
     }
     return this.#skip(frame, DAMAGED);
+  }
+
+  /** Most of what is not TCP is of no concern, such as ARP and DNS. */
+  #passOver(frame: Frame): undefined {
+    if (huntStartLine(frame.bytes).isFound) this.#skip(frame, NOT_TCP);
   }
 
   #skip({ number, time }: Stamp, reason: string): undefined {

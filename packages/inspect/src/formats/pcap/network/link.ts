@@ -13,10 +13,13 @@ const VLAN_TAGS: readonly number[] = [0x8100, 0x88a8, 0x9100];
 const MPLS = 0x8847;
 const PPPOE_SESSION = 0x8864;
 const BRIDGED_ETHERNET = 0x6558;
+const PPTP = 0x880b;
 const ERSPAN = 0x88be;
 const MAX_ETHERNET_LENGTH = 1500;
 const VXLAN_PORTS: readonly number[] = [4789, 8472];
 const GENEVE_PORT = 6081;
+const L2TP_PORT = 1701;
+const GTP_PORT = 2152;
 
 function afterEtherType(bytes: Uint8Array, etherType: number, payload: number): number {
   let type = etherType;
@@ -131,13 +134,33 @@ function gre(bytes: Uint8Array): number {
   const hasSequence = (bytes[0] & 0x10) !== 0;
   const size = 4 + (bytes[0] & 0x80 ? 4 : 0) + (bytes[0] & 0x20 ? 4 : 0) + (hasSequence ? 4 : 0);
   const type = uint16(bytes, 2);
+  if (type === PPTP) return ppp(bytes, bytes[1] & 0x80 ? size + 4 : size);
   if (type === ERSPAN) return ethernet(bytes, hasSequence ? size + 8 : size);
   return afterEtherType(bytes, type, size);
+}
+
+/** A data message of L2TP version 2 (RFC 2661, section 3.1). */
+function l2tp(bytes: Uint8Array, start: number): number {
+  const flags = uint16(bytes, start);
+  if ((flags & 0x800f) !== 2) return NOT_IP;
+  const at = start + 6 + (flags & 0x4000 ? 2 : 0) + (flags & 0x0800 ? 4 : 0);
+  return ppp(bytes, flags & 0x0200 ? at + 2 + uint16(bytes, at) : at);
+}
+
+/** A user's packet in a mobile network (3GPP TS 29.281). */
+function gtp(bytes: Uint8Array, start: number): number {
+  if (bytes[start + 1] !== 0xff) return NOT_IP;
+  let at = start + (bytes[start] & 0x07 ? 12 : 8);
+  // Each extension header ends in the type of the next.
+  while (bytes[start] & 0x04 && bytes[at - 1] > 0 && bytes[at] > 0) at += 4 * bytes[at];
+  return raw(bytes, at);
 }
 
 function udp(bytes: Uint8Array): number {
   const port = uint16(bytes, 2);
   if (VXLAN_PORTS.includes(port)) return ethernet(bytes, 16);
+  if (port === GTP_PORT) return gtp(bytes, 8);
+  if (port === L2TP_PORT || uint16(bytes, 0) === L2TP_PORT) return l2tp(bytes, 8);
   if (port !== GENEVE_PORT) return NOT_IP;
   return afterEtherType(bytes, uint16(bytes, 10), 16 + (bytes[8] & 0x3f) * 4);
 }
