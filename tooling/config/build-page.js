@@ -2,7 +2,7 @@
 // Its Content Security Policy lets only its own script and style run, and lets it load nothing.
 import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { join } from 'node:path';
 import { build } from 'rolldown';
 
 const APP = 'src/page/app';
@@ -38,11 +38,11 @@ const policy = [
 
 /** The licences of the libraries in the script, which ask to go with every copy. */
 function licences() {
-  const folders = output[0].moduleIds.flatMap((id) => /^.*node_modules[\\/][^\\/]+/.exec(id) ?? []);
+  const folders = output[0].moduleIds.flatMap((id) => /^.*node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+/.exec(id) ?? []);
   const texts = [...new Set(folders)].map((folder) => {
     const file = readdirSync(folder).find((name) => /^LICENSE(?:-MIT|$)/.test(name));
     if (file === undefined) throw new Error(`${folder} has no licence to put in the page`);
-    return `${basename(folder)}:\n\n${readFileSync(join(folder, file), 'utf8')}`;
+    return `${JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8')).name}:\n\n${readFileSync(join(folder, file), 'utf8')}`;
   });
   return `<!-- This page includes these libraries.\n\n${texts.join('\n')} -->`;
 }

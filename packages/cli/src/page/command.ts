@@ -1,12 +1,7 @@
 import { type Command, Option } from 'commander';
 import { addListenOptions } from '../serve/command.js';
-import type { ListenOptions } from '../serve/options.js';
 import type { Launch } from '../terminal/output.js';
-
-/** The flags of `h1 page`. */
-export interface PageOptions extends ListenOptions {
-  readonly output?: string;
-}
+import type { PageOptions } from './options.js';
 
 const DEFAULT_PORT = 3001;
 

@@ -1,8 +1,9 @@
 import { readFile, writeFile } from 'node:fs/promises';
 import { EXIT_OK, systemReason, usageError } from '../exit.js';
+import { PAGE_FILE } from '../page-file.js';
 import { serveUntilStopped } from '../serve/listen.js';
 import type { Terminal } from '../terminal/output.js';
-import type { PageOptions } from './command.js';
+import type { PageOptions } from './options.js';
 
 const PAGE_FIELDS = {
   'Content-Type': 'text/html; charset=utf-8',
@@ -14,7 +15,7 @@ const PAGE_FIELDS = {
 
 /** Runs `h1 page`, and gives its exit code. */
 export async function page(options: PageOptions, terminal: Terminal): Promise<number> {
-  const html = await readFile(new URL('../dist/page.html', import.meta.url));
+  const html = await readFile(PAGE_FILE);
   const { output } = options;
   if (output === '-') {
     await terminal.out.write(html.toString());
