@@ -38,7 +38,9 @@ const policy = [
 
 /** The licences of the libraries in the script, which ask to go with every copy. */
 function licences() {
-  const folders = output[0].moduleIds.flatMap((id) => /^.*node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+/.exec(id) ?? []);
+  const folders = output[0].moduleIds.flatMap(
+    (id) => /^.*node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+/.exec(id) ?? [],
+  );
   const texts = [...new Set(folders)].map((folder) => {
     const file = readdirSync(folder).find((name) => /^LICENSE(?:-MIT|$)/.test(name));
     if (file === undefined) throw new Error(`${folder} has no licence to put in the page`);
