@@ -248,6 +248,24 @@ test('fields that change between responses are sent as they now are', async () =
   );
 });
 
+test("a Blob's length is sent where the runtime shows it", async () => {
+  const isShown = Number.parseInt(process.versions.node, 10) === 20;
+  const fetch = () => new Response(new Blob(['a', 'b', 'c']));
+  const text = await ask('tcp', { fetch }, get('/', CLOSE));
+  expect(text).toMatch(isShown ? /Length: 3\r\n.*abc$/s : /a.*b.*c(?:\r\n0\r\n\r\n)?$/s);
+});
+
+test.each([() => new Response('"a"'), () => Response.json('a')])(
+  'a clone can be read before or after the original is sent (%#)',
+  async (make) => {
+    const responses = [make(), make()];
+    const clones = responses.map((response) => response.clone());
+    expect(await clones[0].text()).toBe('"a"');
+    const text = await ask('tcp', { fetch: () => responses.shift() }, get() + get('/', CLOSE));
+    expect([text.match(/"a"/g).length, await clones[1].text()]).toEqual([2, '"a"']);
+  },
+);
+
 test('alsoTolerate reaches the parser', async () => {
   const options = { handler: () => ({}), alsoTolerate: ['bareLf'] };
   expect(statuses(await ask('tcp', options, get('/', `A: b\n${CLOSE}`)))).toEqual([200]);

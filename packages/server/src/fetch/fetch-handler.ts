@@ -23,12 +23,12 @@ export const STANDARD_OBJECTS: FetchObjects = {
   toAnswer(response) {
     const headers = fieldsOf(response);
     // The writer checks a coding against the first bytes of the stream.
-    const { text, length } = headers.has('content-encoding') ? {} : lookInto(response);
+    const { whole, length } = headers.has('content-encoding') ? {} : lookInto(response);
     return {
       status: response.status,
       reasonPhrase: response.statusText || undefined,
       headers,
-      body: text ?? response.body,
+      body: whole ?? response.body,
       [ORIGINAL]: { response, length },
     };
   },

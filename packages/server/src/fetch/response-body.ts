@@ -11,6 +11,8 @@ interface BodyRecord {
 
 type Open = Record<symbol, { readonly body?: BodyRecord | null } | undefined>;
 
+const MAX_COPY = 16 * 1024;
+
 let stateKey: symbol | null | undefined;
 
 function findStateKey(): symbol | null {
@@ -18,19 +20,23 @@ function findStateKey(): symbol | null {
   const probe = Response.json('é', { statusText: 'Probe' });
   const isState = (key: symbol): boolean => {
     const body = (probe as unknown as Open)[key]?.body;
-    return body?.source === '"é"' && body.length === 4 && body.stream === probe.body;
+    return body?.source instanceof Uint8Array && body.length === 4 && body.stream === probe.body;
   };
   return Object.getOwnPropertySymbols(probe).find(isState) ?? null;
 }
 
-/** The text and the length of a body that has not been touched, as far as they can be known. */
-export function lookInto(response: Response): { text?: string; length?: number } {
+/** The whole of a body that has not been touched, or else its length, as far as they can be known. */
+export function lookInto(response: Response): { whole?: string | Uint8Array; length?: number } {
   if (stateKey === undefined) stateKey = findStateKey();
   const record = stateKey && (response as unknown as Open)[stateKey]?.body;
   const stream = response.body;
   if (!record || record.stream !== stream || stream?.locked || response.bodyUsed) return {};
-  if (typeof record.source !== 'string') return record.length ? { length: record.length } : {};
+  const { source, length } = record;
+  // Bytes are copied, because reading a clone of the response takes their memory away.
+  const isShort = source instanceof Uint8Array && source.length === length && length <= MAX_COPY;
+  const whole = typeof source === 'string' ? source : isShort && source.slice();
+  if (whole === false) return length ? { length } : {};
   // So that it counts as used, as it would after being read.
   stream?.cancel().catch(() => {});
-  return { text: record.source };
+  return { whole };
 }
