@@ -1,5 +1,5 @@
 export { ByteBuffer as BodyBuffer } from '@x/headers/bytes';
-export { hasZlibHeader } from './content/zlib-header.js';
+export { hasZlibHeader } from './content/signatures.js';
 export * from './fetch.js';
 export { checkMethod } from './generate/start-lines.js';
 export * from './index.js';

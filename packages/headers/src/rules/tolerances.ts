@@ -1,33 +1,20 @@
-/** A named departure from the RFCs that a parser can be told to accept. */
-export type Tolerance =
-  | 'utf8Target'
-  | 'missingReason'
-  | 'latin1Reason'
-  | 'obsFold'
-  | 'bareLf'
-  | 'extraSpaces'
-  | 'spaceBeforeColon'
-  | 'malformedHeaderLine'
-  | 'controlInValue'
-  | 'spaceAfterChunkSize'
-  | 'duplicateContentLength'
-  | 'lengthWithChunked';
+// biome-ignore format: a line for each part of a message
+const NAMES = [
+  'utf8Target', 'latin1Target', 'spaceInTarget', 'fragmentInTarget', 'missingVersion', 'zoneInHost',
+  'missingReason', 'latin1Reason', 'controlInReason', 'textAfterStatusCode', 'oddVersion', 'icyStatus',
+  'extraSpaces', 'bareLf', 'bareCr', 'missingBlankLine',
+  'obsFold', 'spaceBeforeColon', 'malformedHeaderLine', 'controlInValue', 'oddFramingField',
+  'duplicateContentLength', 'oddContentLength', 'lengthWithChunked', 'unusedFraming',
+  'repeatedChunked', 'chunkedInHttp10', 'emptyCoding', 'identityCoding',
+  'spaceAfterChunkSize', 'textAfterChunkSize', 'bareLfInChunks', 'missingFinalCrlf',
+  'unfinishedCoding', 'bytesAfterCoding', 'mislabelledCoding',
+] as const;
+
+/** A named departure from the RFCs that a parser can be told to accept. Later releases may add more. */
+export type Tolerance = (typeof NAMES)[number];
 
 /** Every tolerance. */
-export const TOLERANCES: readonly Tolerance[] = Object.freeze([
-  'utf8Target',
-  'missingReason',
-  'latin1Reason',
-  'obsFold',
-  'bareLf',
-  'extraSpaces',
-  'spaceBeforeColon',
-  'malformedHeaderLine',
-  'controlInValue',
-  'spaceAfterChunkSize',
-  'duplicateContentLength',
-  'lengthWithChunked',
-]);
+export const TOLERANCES: readonly Tolerance[] = Object.freeze(NAMES);
 
 /** Checks a list of tolerances, so that a misspelled name does not pass unnoticed. */
 export function resolveTolerances(

@@ -1,4 +1,5 @@
 import { HttpError, type MessageHeaders } from '@x/headers';
+import { warnOfUnknownOptions } from '@x/headers/options';
 import { quote } from '@x/headers/errors';
 import { QUOTED_STRING, TOKEN } from '@x/headers/syntax';
 
@@ -29,8 +30,10 @@ function markedCharset(body: Uint8Array): string | undefined {
 export function decodeText(
   headers: MessageHeaders,
   body: Uint8Array,
-  { defaultCharset = 'utf-8', fatal = true }: DecodeTextOptions = {},
+  options: DecodeTextOptions = {},
 ): string {
+  warnOfUnknownOptions('decodeText', options, ['defaultCharset', 'fatal']);
+  const { defaultCharset = 'utf-8', fatal = true } = options;
   const charset = markedCharset(body) ?? declaredCharset(headers) ?? defaultCharset;
   try {
     const decoder = new TextDecoder(charset, { fatal });
