@@ -1,4 +1,4 @@
-import { HttpError, type ParserOptions } from '@x/headers';
+import { HttpError, type ParserOptions, type Tolerance } from '@x/headers';
 import { type ParserEvent, type ResponseHead, ResponseParser } from '@x/message';
 import { allowsKeepAlive, expectsContinue, switchesProtocol } from '@x/message/rules';
 import { MessageWriter, type OutgoingRequestHead, type Sink } from '@x/message/writer';
@@ -22,6 +22,13 @@ interface SentRequest {
   readonly offersUpgrade: boolean;
 }
 
+/** After any other tolerance, it is less sure that the next byte starts the next response. */
+// biome-ignore format: a list of words reads better filled
+const SAFE_TO_REUSE: readonly Tolerance[] = [
+  'missingReason', 'latin1Reason', 'obsFold', 'bareLf', 'extraSpaces', 'spaceBeforeColon',
+  'malformedHeaderLine', 'controlInValue', 'spaceAfterChunkSize', 'duplicateContentLength',
+];
+
 /**
  * The client's side of one connection. Requests may be pipelined, except behind one that may
  * switch protocols or that closes the connection.
@@ -31,6 +38,8 @@ export class ClientConnection extends Connection<RequestOpening> {
   readonly #unanswered = new Queue<SentRequest>();
   /** Whether the response being read is the last one on the connection. */
   #isLast = false;
+  /** What the response being read has needed. It grows while the body is read. */
+  #tolerated: readonly Tolerance[] = [];
   #willSwitch = false;
 
   constructor(options?: ParserOptions) {
@@ -111,6 +120,8 @@ export class ClientConnection extends Connection<RequestOpening> {
   #acceptHead(head: ResponseHead, request: SentRequest): ClientEvent | undefined {
     const { statusCode } = head;
     const isFinal = !isInterim(statusCode);
+    this.#tolerated = head.tolerated;
+    this.#judgeTolerated();
     if (this.#unanswered.size === 1 && (isFinal || statusCode === 100)) {
       this.isContinueDue = false;
     }
@@ -123,17 +134,21 @@ export class ClientConnection extends Connection<RequestOpening> {
       throw this.#error('UnsolicitedResponse', 'switched protocols unasked');
     }
     this.#willSwitch = switchesProtocol(statusCode, request.method);
-    this.#isLast =
-      head.bodyLength.kind === 'close' ||
-      head.tolerated.includes('lengthWithChunked') ||
-      !allowsKeepAlive(head.version, head.headers);
+    this.#isLast ||=
+      head.bodyLength.kind === 'close' || !allowsKeepAlive(head.version, head.headers);
     if (this.#isLast) this.mayReuse = false;
     this.moveReceiving('head');
     this.settle();
     return undefined;
   }
 
+  #judgeTolerated(): void {
+    for (const tolerance of this.#tolerated) this.#isLast ||= !SAFE_TO_REUSE.includes(tolerance);
+    if (this.#isLast) this.mayReuse = false;
+  }
+
   #endResponse(): void {
+    this.#judgeTolerated();
     this.#unanswered.shift();
     if (this.#willSwitch) this.moveReceiving('switch');
     else if (this.#isLast || (!this.mayReuse && this.#unanswered.size === 0)) {

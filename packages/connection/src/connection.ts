@@ -19,6 +19,8 @@ export abstract class Connection<Opening extends { readonly type: 'head' | 'inte
 
   /** @internal */
   constructor(parser: RequestParser | ResponseParser, sending: State, receiving: State) {
+    if (parser.protocol === 'RTSP')
+      throw new TypeError('A connection speaks only HTTP; use a parser');
     this.#parser = parser;
     this.#sending = sending;
     this.#receiving = receiving;

@@ -1,5 +1,5 @@
 // Where a body ends: RFC 9112, section 6.3.
-import type { BodyLength } from '@x/headers';
+import { type BodyLength, HttpError } from '@x/headers';
 import { type Framing, type FramingField, type ParseContext, readFraming } from '@x/headers/reader';
 import type { HttpVersion, RequestHead } from './events.js';
 
@@ -34,8 +34,8 @@ export function requestBodyLength(
     throw context.error('AmbiguousBodyLength', 'A CONNECT request cannot have a body', offset);
   }
   if (framing.coding === undefined) return { kind: 'fixed', length: framing.length as number };
-  refuseCodingBefore11(version, framing, context);
-  framing.judgeBothFields(false, context);
+  judgeCodingBefore11(version, framing, context);
+  framing.judgeBothFields(context);
   framing.requireChunked(context);
   return CHUNKED;
 }
@@ -51,22 +51,42 @@ export function responseBodyLength(
     // A client must ignore both fields when a tunnel opens (rule 2). Elsewhere they may be passed
     // on or cached, so damage is an error even though they frame nothing.
     const opensTunnel = line.statusCode >= 200 && switchesProtocol(line.statusCode, requestMethod);
-    if (fields !== undefined && !opensTunnel) {
-      refuseCodingBefore11(line.version, readFraming(fields, context), context);
-    }
+    if (fields !== undefined && !opensTunnel) judgeUnusedFields(line.version, fields, context);
     return NONE;
   }
   if (fields === undefined) return CLOSE;
   const framing = readFraming(fields, context);
-  if (framing.coding === undefined) return { kind: 'fixed', length: framing.length as number };
-  refuseCodingBefore11(line.version, framing, context);
-  framing.judgeBothFields(true, context);
-  return framing.coding === 'chunked' ? CHUNKED : CLOSE;
+  if (framing.coding !== undefined) {
+    judgeCodingBefore11(line.version, framing, context);
+    framing.judgeBothFields(context);
+    if (framing.coding === 'chunked') return CHUNKED;
+  }
+  const { length } = framing;
+  return length === undefined || length === Infinity ? CLOSE : { kind: 'fixed', length };
+}
+
+function judgeUnusedFields(
+  version: HttpVersion,
+  fields: readonly FramingField[],
+  context: ParseContext,
+): void {
+  try {
+    judgeCodingBefore11(version, readFraming(fields, context), context);
+  } catch (error) {
+    if (!(error instanceof HttpError) || error.tolerance !== undefined) throw error;
+    context.tolerate('unusedFraming', error.code, error.message, error.offset);
+  }
 }
 
 /** RFC 9112, section 6.1: the framing of such a message is faulty, in either direction. */
-function refuseCodingBefore11(version: HttpVersion, framing: Framing, context: ParseContext): void {
-  if (version === '1.1' || framing.coding === undefined) return;
-  const message = 'HTTP/1.0 has no Transfer-Encoding';
-  throw context.error('InvalidTransferEncoding', message, framing.codingOffset);
+function judgeCodingBefore11(version: HttpVersion, framing: Framing, context: ParseContext): void {
+  const { coding } = framing;
+  if (version === '1.1' || coding === undefined) return;
+  const tolerance = coding === 'chunked' ? 'chunkedInHttp10' : 'identityCoding';
+  context.tolerate(
+    coding === 'other' ? undefined : context.inResponse(tolerance),
+    'InvalidTransferEncoding',
+    'HTTP/1.0 has no Transfer-Encoding',
+    framing.codingOffset,
+  );
 }

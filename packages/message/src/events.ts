@@ -3,6 +3,9 @@ import type { BodyLength, MessageHeaders, Tolerance } from '@x/headers';
 /** The HTTP version. A later 1.x is read as `'1.1'` (RFC 9110, section 2.5). */
 export type HttpVersion = '1.0' | '1.1';
 
+/** The protocol that a start line names. RTSP/1.0 (RFC 2326) has the syntax of HTTP. */
+export type Protocol = 'HTTP' | 'RTSP';
+
 /** What the heads of requests and responses share. A head owns its strings. */
 export interface MessageHead {
   readonly version: HttpVersion;

@@ -18,6 +18,7 @@ export type {
   HttpVersion,
   MessageHead,
   ParserEvent,
+  Protocol,
   RequestHead,
   ResponseHead,
 } from './events.js';
@@ -27,6 +28,7 @@ export {
   createResponseStream,
   type TunnelEvent,
 } from './parse/event-stream.js';
+export type { MessageParserOptions } from './parse/protocol.js';
 export { RequestParser } from './parse/request-parser.js';
 export { ResponseParser, type ResponseParserOptions } from './parse/response-parser.js';
 export type { ByteSource } from './whole/byte-source.js';

@@ -3,8 +3,8 @@ import { randomBytes } from 'node:crypto';
 import { brotliCompressSync, constants, deflateRawSync, deflateSync, gzipSync } from 'node:zlib';
 import { MessageHeaders } from '@x/headers';
 import { describe, expect, test } from 'vitest';
-import { zlibDecoders } from '../src/coding-node.js';
 import { decodeBody, decodeStream } from '../src/coding.js';
+import { zlibDecoders } from '../src/coding-node.js';
 
 const TEXT = randomBytes(1500).toString('hex').repeat(40);
 const GZIP = gzipSync(TEXT);
@@ -62,7 +62,10 @@ describe.each([
 
   test('all that fits comes before a cap, and all that there is before a cut', async () => {
     const capped = await read('gzip', [GZIP], { decoders, maxSize: 50_000 });
-    expect(capped).toMatchObject({ text: TEXT.slice(0, 50_000), error: { code: 'MessageTooLong' } });
+    expect(capped).toMatchObject({
+      text: TEXT.slice(0, 50_000),
+      error: { code: 'MessageTooLong' },
+    });
     const cut = await read('gzip', [FLUSHED], { decoders });
     expect(cut).toMatchObject({ text: TEXT, error: { code: 'BadContentEncoding' } });
   });
@@ -96,7 +99,10 @@ describe('zlibDecoders', () => {
     ['gzip', join(GZIP, '\r\n')],
     ['gzip', join(GZIP, '\0')],
     ['deflate', join(deflateRawSync(TEXT), 'abcd')],
-    ['br', join(brotliCompressSync(TEXT, { params: { [constants.BROTLI_PARAM_QUALITY]: 1 } }), 'a')],
+    [
+      'br',
+      join(brotliCompressSync(TEXT, { params: { [constants.BROTLI_PARAM_QUALITY]: 1 } }), 'a'),
+    ],
   ])('give all of %s before the bytes after it (%#)', async (coding, bytes) => {
     expect((await read(coding, [bytes], options)).text).toBe(TEXT);
     await expectTolerance('bytesAfterCoding', coding, bytes, zlibDecoders);
@@ -104,10 +110,16 @@ describe('zlibDecoders', () => {
 
   test('read members with every optional part, however they are split or cut', async () => {
     const member = gzipSync('ab');
-    const full = join('\x1f\x8b\x08\x1e', member.subarray(4, 10), '\x03\0x\0zname\0note\0cc', member.subarray(10));
+    const full = join(
+      '\x1f\x8b\x08\x1e',
+      member.subarray(4, 10),
+      '\x03\0x\0zname\0note\0cc',
+      member.subarray(10),
+    );
     const bytes = join(full, member);
     const single = Array.from(bytes, (byte) => Uint8Array.of(byte));
-    for (const pieces of [[bytes], single]) expect((await read('gzip', pieces, options)).text).toBe('abab');
+    for (const pieces of [[bytes], single])
+      expect((await read('gzip', pieces, options)).text).toBe('abab');
     for (let length = 2; length < full.length; length++) {
       const { error } = await read('gzip', [full.subarray(0, length)], options);
       expect(error.tolerance).toBe('unfinishedCoding');
@@ -122,7 +134,10 @@ test('a stream has no cap, and a body that is held whole has one', async () => {
   };
   const options = { decoders: { big: () => new TransformStream({ transform }) } };
   let size = 0;
-  for await (const piece of decodeStream(coded('big'), new Blob(['ab']).stream(), options)) size += piece.length;
+  for await (const piece of decodeStream(coded('big'), new Blob(['ab']).stream(), options))
+    size += piece.length;
   expect(size).toBe(65 << 20);
-  await expect(decodeBody(coded('big'), join('ab'), options)).rejects.toMatchObject({ code: 'MessageTooLong' });
+  await expect(decodeBody(coded('big'), join('ab'), options)).rejects.toMatchObject({
+    code: 'MessageTooLong',
+  });
 });

@@ -1,7 +1,7 @@
 import type { MessageHeaders, ParserOptions, Tolerance } from '@x/headers';
 import { toBytes } from '@x/headers/bytes';
 import { type HttpVersion, type RequestHead, RequestParser } from '@x/message';
-import { allowsKeepAlive, expectsContinue } from '@x/message/rules';
+import { allowsKeepAlive, expectsContinue, soundTarget } from '@x/message/rules';
 import { type HostPort, parseHostPort, parseRequestTarget, type RequestTarget } from '@x/uri';
 import { INTERPRETED, NOT_FORWARDED, withoutFields } from './hop-by-hop.js';
 import { hostOfTarget, hostsConflict, readHostField } from './host.js';
@@ -47,7 +47,7 @@ export class Head {
     this.bytesConsumed = size;
     this.#head = head;
     if (rawTarget.charCodeAt(0) !== SLASH || method === 'CONNECT') {
-      this.#target = readTarget(method, rawTarget, source?.subarray(0, size));
+      this.#target = readTarget(method, soundTarget(head), source?.subarray(0, size));
     }
     this.#hostField = readHostField(head.headers, source, size);
   }
@@ -72,7 +72,7 @@ export class Head {
 
   /** The target, in the one of its four forms that suits the method. */
   get target(): RequestTarget {
-    this.#target ??= parseRequestTarget(this.rawTarget);
+    this.#target ??= parseRequestTarget(soundTarget(this.#head));
     return this.#target;
   }
 

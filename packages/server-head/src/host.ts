@@ -22,7 +22,8 @@ export function readHostField(
   }
   const found = value.includes('@') ? 'holds "@", as if it had a user name' : `is ${quote(value)}`;
   const message = `Host must be a name or an address, with or without a port, but ${found}`;
-  throw new HttpError('InvalidHost', message, { offset: hostOffset(source, 0) });
+  const tolerance = parseHostPort(value.replace(/%[\w.~%-]+\]/, ']')) ? 'zoneInHost' : undefined;
+  throw new HttpError('InvalidHost', message, { offset: hostOffset(source, 0), tolerance });
 }
 
 /** The host that a target names, with its port if it has one. */

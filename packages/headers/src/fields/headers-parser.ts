@@ -152,7 +152,7 @@ function bodyLengthOf(
   if (fields === undefined) return { kind: 'none' };
   const framing = readFraming(fields, context);
   if (framing.coding === undefined) return { kind: 'fixed', length: framing.length as number };
-  if (isStrict) framing.judgeBothFields(false, context);
+  if (isStrict) framing.judgeBothFields(context);
   framing.requireChunked(context);
   return { kind: 'chunked' };
 }

@@ -1,6 +1,7 @@
 import { plainLines } from '../scan/plain-lines.js';
+import { decodeLatin1 } from '../text/latin1.js';
 import { CR, isBlank, LF } from '../text/syntax.js';
-import { parseContinuation, parseFieldLine } from './field-line.js';
+import { isBlankLine, parseContinuation, parseFieldLine } from './field-line.js';
 import { FieldSection } from './field-section.js';
 import type { ParseContext } from './parse-context.js';
 import type { Line, ReceiveBuffer } from './receive-buffer.js';
@@ -39,6 +40,29 @@ export class FieldReader {
     input.start += lines.size;
     // To store a new object in an old one costs the collector some work, so the usual head is spared it.
     if (!isComplete) this.#section = section;
+    return section;
+  }
+
+  /** Gives the section at the end of the input, if that is tolerated. Otherwise throws `Incomplete`. */
+  finish(): FieldSection {
+    const context = this.#context;
+    const { offset } = this.#input;
+    const section = this.#section ?? new FieldSection(offset, 0);
+    const text = decodeLatin1(this.#input.view(this.#input.start, this.#input.end));
+    // Any other last line is the start of a name, or a body that would be lost.
+    const mayBeWhole = /^(?:[\w-]+:|\r?$)/.test(text);
+    const tolerance = context.section === 'headers' ? 'missingBlankLine' : 'missingFinalCrlf';
+    context.tolerate(
+      mayBeWhole ? context.inResponse(tolerance) : undefined,
+      'Incomplete',
+      `The message is cut off in the ${context.section}`,
+      offset + text.length,
+    );
+    this.#input.takeUnread();
+    const line = { text: text.replace(/\r$/, ''), offset, hasBareLf: false };
+    const field = line.text === '' ? undefined : parseFieldLine(line, context);
+    if (field !== undefined) section.add(field, offset);
+    this.#section = undefined;
     return section;
   }
 
@@ -94,7 +118,7 @@ export class FieldReader {
       isFolded ? input.offset - section.placeOf(last).nameStart : 0,
     );
     if (line === undefined) return false;
-    if (line.text === '') {
+    if (isBlankLine(line, context)) {
       section.isComplete = true;
     } else if (isFolded) {
       section.extendLast(parseContinuation(line, section.nameOf(last), context));

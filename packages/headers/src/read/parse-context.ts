@@ -27,6 +27,8 @@ export interface ParserDefaults {
   readonly tolerances?: readonly Tolerance[];
   /** Whether a message is held whole, so that its size is capped. */
   readonly holdsWhole?: boolean;
+  /** Whether it reads responses. Only their framing may be loose, since none can hide a request. */
+  readonly readsResponses?: boolean;
   /** The options that it takes beside those of `ParserOptions`. */
   readonly otherOptions?: readonly string[];
 }
@@ -44,12 +46,14 @@ export class ParseContext {
   /** The tolerances that were needed. Give each message a new list. */
   tolerated: Tolerance[] = [];
   #allowed: readonly Tolerance[];
+  readonly #readsResponses: boolean;
   #onTolerated: ParserOptions['onTolerated'];
 
   /** Throws for a bad limit or tolerance, and warns of an unknown option. */
   constructor(options: ParserOptions | undefined, defaults: ParserDefaults) {
     this.limits = defaults.holdsWhole ? HELD_LIMITS : STREAMING_LIMITS;
     this.#allowed = defaults.tolerances ?? NO_TOLERANCES;
+    this.#readsResponses = defaults.readsResponses === true;
     if (options) this.#configure(options, defaults);
   }
 
@@ -69,15 +73,26 @@ export class ParseContext {
     return new HttpError(code, message, { offset, section: this.section, status });
   }
 
+  /** Whether a tolerance is on. */
+  allows(tolerance: Tolerance): boolean {
+    return this.#allowed.includes(tolerance);
+  }
+
+  /** The tolerance if this parser reads responses, and otherwise none. */
+  inResponse(tolerance: Tolerance): Tolerance | undefined {
+    return this.#readsResponses ? tolerance : undefined;
+  }
+
   /** Notes that a tolerance was needed, or throws if it is off or there is none for this fault. */
   tolerate(
     tolerance: Tolerance | undefined,
     code: HttpErrorCode,
     message: string,
     offset: number,
+    status?: number,
   ): void {
-    if (tolerance === undefined || !this.#allowed.includes(tolerance)) {
-      throw new HttpError(code, message, { offset, section: this.section, tolerance });
+    if (tolerance === undefined || !this.allows(tolerance)) {
+      throw new HttpError(code, message, { offset, section: this.section, tolerance, status });
     }
     if (!this.tolerated.includes(tolerance)) this.tolerated.push(tolerance);
     this.#onTolerated?.(tolerance, offset);
@@ -86,7 +101,7 @@ export class ParseContext {
   /** Judges a line that ended in LF alone, at `offset`. */
   tolerateBareLf(offset: number): void {
     // Trailers end a chunked body, and parsers that disagree on that end can be smuggled through.
-    const tolerance = this.section === 'trailers' ? undefined : 'bareLf';
+    const tolerance = this.section === 'trailers' ? this.inResponse('bareLfInChunks') : 'bareLf';
     this.tolerate(tolerance, 'BareLineFeed', 'A line ends in LF, not CRLF', offset);
   }
 }

@@ -25,6 +25,10 @@ const TRANSFER_ENCODING = 'transfer-encoding';
 const CODING = new RegExp(
   `^${TOKEN}(?:[ \\t]*;[ \\t]*${TOKEN}[ \\t]*=[ \\t]*(?:${TOKEN}|${QUOTED_STRING}))*$`,
 );
+/** One number, in text that cannot be taken for more of it: `+2`, `2.0`, `2 bytes`, `2; a=b`. */
+const DRESSED_LENGTH = /^\+?(\d+)(?:\.0+|[ \t]*;.*|(?!x)\D*)$/i;
+/** Too large to count, but about 64 bits: how some servers say that a stream has no end. */
+const ENDLESS_LENGTH = /^[1-9]\d{15,19}$/;
 
 /** Whether a name, or an entry of a list, is Content-Length or Transfer-Encoding. */
 export function isFramingName(entry: Entry, text = ''): boolean {
@@ -35,20 +39,21 @@ export function isFramingName(entry: Entry, text = ''): boolean {
 
 /** What the framing fields of one head say, and the judgements that more than one parser makes. */
 export class Framing {
-  /** The value of Content-Length, if there is one. */
+  /** The value of Content-Length, if there is one. One that is tolerated as endless is `Infinity`. */
   length: number | undefined;
   /** Where that value starts in the input. */
   lengthOffset = 0;
-  /** The last transfer coding, if there is any. */
-  coding: 'chunked' | 'other' | undefined;
+  /** The last transfer coding, if there is any. It is `identity` if none changes the body. */
+  coding: 'chunked' | 'identity' | 'other' | undefined;
   /** Where the value of the last Transfer-Encoding starts in the input. */
   codingOffset = 0;
 
   /** Judges a head that has both fields (RFC 9112, section 6.3, rule 3). Others pass. */
-  judgeBothFields(isTolerable: boolean, context: ParseContext): void {
+  judgeBothFields(context: ParseContext): void {
     if (this.length === undefined || this.coding === undefined) return;
+    const tolerance = this.coding === 'chunked' ? 'lengthWithChunked' : 'identityCoding';
     context.tolerate(
-      isTolerable && this.coding === 'chunked' ? 'lengthWithChunked' : undefined,
+      this.coding === 'other' ? undefined : context.inResponse(tolerance),
       'AmbiguousBodyLength',
       'There is both a Content-Length and a Transfer-Encoding',
       Math.max(this.lengthOffset, this.codingOffset),
@@ -66,23 +71,39 @@ export class Framing {
 /** Reads the framing fields of a head, and throws if one is damaged or two lengths differ. */
 export function readFraming(fields: readonly FramingField[], context: ParseContext): Framing {
   const framing = new Framing();
-  let timesChunked = 0;
+  const isChunked = fields.length > 1 && endsInChunked(fields);
+  let hasChunked = false;
   for (const { name, value, offset } of fields) {
     if (name.length === CONTENT_LENGTH.length) {
       const length = parseLength(value);
-      if (length >= 0) addLength(framing, length, offset, context);
-      else addLengthList(framing, value, offset, context);
+      for (const each of length >= 0 ? [length] : readOddLength(value, offset, context)) {
+        if (framing.length !== undefined)
+          judgeRepeat(framing.length, each, isChunked, offset, context);
+        framing.length = each;
+        framing.lengthOffset = offset;
+      }
       continue;
     }
     framing.codingOffset = offset;
-    for (const coding of value === 'chunked' ? [value] : splitList(value)) {
-      framing.coding = classifyCoding(coding, offset, context);
-      if (framing.coding === 'chunked' && ++timesChunked > 1) {
-        throw context.error('InvalidTransferEncoding', 'The body is chunked twice', offset);
+    for (const member of value === 'chunked' ? [value] : splitList(value)) {
+      const coding = classifyCoding(member, framing.coding, offset, context);
+      if (coding === 'chunked' && hasChunked) {
+        // Senders name it twice and chunk once. With a coding in between, they may mean it.
+        const tolerance =
+          framing.coding === coding ? context.inResponse('repeatedChunked') : undefined;
+        context.tolerate(tolerance, 'InvalidTransferEncoding', 'The body is chunked twice', offset);
       }
+      hasChunked ||= coding === 'chunked';
+      framing.coding = coding ?? framing.coding;
     }
   }
   return framing;
+}
+
+/** A look ahead, since lengths that differ do no harm where chunks overrule them. */
+function endsInChunked(fields: readonly FramingField[]): boolean {
+  const last = fields.findLast(({ name }) => name.length === TRANSFER_ENCODING.length);
+  return /(?:^|, *)chunked$/i.test(last?.value ?? '');
 }
 
 /** The number that the digits spell, or -1. */
@@ -96,40 +117,50 @@ function parseLength(text: string): number {
   return text.length > 0 && length <= Number.MAX_SAFE_INTEGER ? length : -1;
 }
 
-function addLengthList(
-  framing: Framing,
-  value: string,
+/** The lengths in a value that is not one plain number. */
+function readOddLength(value: string, offset: number, context: ParseContext): number[] {
+  const lengths = splitList(value).map(parseLength);
+  if (!lengths.includes(-1)) return lengths;
+  const length = parseLength(DRESSED_LENGTH.exec(value)?.[1] ?? '');
+  context.tolerate(
+    length >= 0 || ENDLESS_LENGTH.test(value) ? context.inResponse('oddContentLength') : undefined,
+    'InvalidContentLength',
+    `Content-Length must be digits, up to 2^53 - 1, but is ${quote(value)}`,
+    offset,
+  );
+  return [length >= 0 ? length : Infinity];
+}
+
+function judgeRepeat(
+  before: number,
+  length: number,
+  isChunked: boolean,
   offset: number,
   context: ParseContext,
 ): void {
-  const lengths = splitList(value).map(parseLength);
-  if (lengths.includes(-1)) {
-    const message = `Content-Length must be digits, up to 2^53 - 1, but is ${quote(value)}`;
-    throw context.error('InvalidContentLength', message, offset);
-  }
-  for (const length of lengths) addLength(framing, length, offset, context);
+  const ifDifferent = isChunked ? context.inResponse('unusedFraming') : undefined;
+  context.tolerate(
+    before === length ? 'duplicateContentLength' : ifDifferent,
+    'AmbiguousBodyLength',
+    `Content-Length is given twice, as ${before} and ${length}`,
+    offset,
+  );
 }
 
-function addLength(framing: Framing, length: number, offset: number, context: ParseContext): void {
-  if (framing.length !== undefined) {
-    context.tolerate(
-      framing.length === length ? 'duplicateContentLength' : undefined,
-      'AmbiguousBodyLength',
-      `Content-Length is given twice, as ${framing.length} and ${length}`,
-      offset,
-    );
-  }
-  framing.length = length;
-  framing.lengthOffset = offset;
-}
-
+/** What the codings come to with one more member, or `undefined` for an empty one that is skipped. */
 function classifyCoding(
-  coding: string,
+  member: string,
+  before: Framing['coding'],
   offset: number,
   context: ParseContext,
-): 'chunked' | 'other' {
-  if (coding === 'chunked' || equalsIgnoringCase(coding, 'chunked')) return 'chunked';
+): Framing['coding'] {
+  if (member === 'chunked' || equalsIgnoringCase(member, 'chunked')) return 'chunked';
+  if (/^(?:identity|none)$/i.test(member) && (before ?? 'identity') === 'identity')
+    return 'identity';
   // Parsers disagree on whether an empty member, or chunked with a parameter, is still chunked.
-  if (CODING.test(coding) && !/^chunked[ \t]*;/i.test(coding)) return 'other';
-  throw context.error('InvalidTransferEncoding', `${quote(coding)} is no transfer coding`, offset);
+  if (CODING.test(member) && !/^chunked[ \t]*;/i.test(member)) return 'other';
+  const tolerance = member === '' ? context.inResponse('emptyCoding') : undefined;
+  const message = `${quote(member)} is no transfer coding`;
+  context.tolerate(tolerance, 'InvalidTransferEncoding', message, offset);
+  return undefined;
 }

@@ -13,7 +13,10 @@ export interface DecodeOptions extends Omit<ParserOptions, 'limits'> {
   readonly decoders?: Readonly<Record<string, ContentDecoder>> | undefined;
 }
 
-const DEFAULTS: ParserDefaults = { name: 'A content decoder', otherOptions: ['maxSize', 'decoders'] };
+const DEFAULTS: ParserDefaults = {
+  name: 'A content decoder',
+  otherOptions: ['maxSize', 'decoders'],
+};
 
 /** Each coding costs a decompressor, so a long list must not be taken on trust. */
 const MAX_CODINGS = 5;
@@ -89,7 +92,9 @@ function codingsOf(headers: MessageHeaders, decoders: object, context: ParseCont
 /** Some servers confuse gzip and deflate, which differ only in their wrappers. */
 function trueCoding(named: string, firstBytes: Uint8Array, context: ParseContext): string {
   const isGzip = named === 'gzip' || named === 'x-gzip';
-  const isOther = isGzip ? hasZlibHeader(firstBytes) : named === 'deflate' && hasGzipHeader(firstBytes);
+  const isOther = isGzip
+    ? hasZlibHeader(firstBytes)
+    : named === 'deflate' && hasGzipHeader(firstBytes);
   if (!isOther) return named;
   const coding = isGzip ? 'deflate' : 'gzip';
   const message = `The body is said to be ${named}, but is ${coding}`;

@@ -1,6 +1,6 @@
 import { HttpError, type MessageHeaders } from '@x/headers';
-import { warnOfUnknownOptions } from '@x/headers/options';
 import { quote } from '@x/headers/errors';
+import { warnOfUnknownOptions } from '@x/headers/options';
 import { QUOTED_STRING, TOKEN } from '@x/headers/syntax';
 
 /** How a body is read as text. */

@@ -129,7 +129,11 @@ class Decoding {
     const noteFailure = (error: unknown): undefined => {
       this.#bodyFailure = { error };
     };
-    for (let piece: Piece | undefined = first; piece; piece = (await rest.next().catch(noteFailure))?.value) {
+    for (
+      let piece: Piece | undefined = first;
+      piece;
+      piece = (await rest.next().catch(noteFailure))?.value
+    ) {
       while (this.#queue.length > 0 && !this.#isOver) await this.#change();
       this.#swallowed += piece.length;
       // A plug-in may well hold the whole body before it gives any.

@@ -85,7 +85,10 @@ async function* decompress(engine: Transform & zlib.Zlib, input: Input): Output 
     isBusy = false;
     wake();
   };
-  engine.on('readable', () => wake()).on('error', rest).on('end', rest);
+  engine
+    .on('readable', () => wake())
+    .on('error', rest)
+    .on('end', rest);
   for (let given = 0; ; ) {
     const piece = await input.next();
     isBusy = true;
@@ -163,6 +166,8 @@ export const zlibDecoders: Readonly<Record<string, ContentDecoder>> = {
   gzip,
   'x-gzip': gzip,
   deflate: (firstBytes) =>
-    toStreams((_, run) => run(hasZlibHeader(firstBytes) ? zlib.createInflate() : zlib.createInflateRaw())),
+    toStreams((_, run) =>
+      run(hasZlibHeader(firstBytes) ? zlib.createInflate() : zlib.createInflateRaw()),
+    ),
   br: () => toStreams((_, run) => run(zlib.createBrotliDecompress())),
 };

@@ -1,5 +1,6 @@
 import { type BodyLength, HttpError, MessageHeaders, type MessageHeadersInit } from '@x/headers';
-import type { HttpVersion } from '../events.js';
+import type { HttpVersion, RequestHead } from '../events.js';
+import { soundTarget } from '../parse/mend.js';
 import { BodyWriter, type Sink } from './body-writer.js';
 import { type Framed, frameRequest, frameResponse } from './choose-framing.js';
 import { writeRequestLine, writeStatusLine } from './start-lines.js';
@@ -51,7 +52,9 @@ export class MessageWriter extends BodyWriter {
   /** Checks the head of a request. Throws `HttpError` if it cannot be sent. */
   static request(head: OutgoingRequestHead): MessageWriter {
     const { method, version = '1.1' } = head;
-    const line = writeRequestLine(method, head.rawTarget, version);
+    // A head that was received may hold a target that was only tolerated.
+    const target = 'tolerated' in head ? soundTarget(head as RequestHead) : head.rawTarget;
+    const line = writeRequestLine(method, target, version);
     const headers = MessageHeaders.from(head.headers);
     // RFC 9112, section 3.2.
     const hosts = headers.getAll('host').length;

@@ -1,7 +1,7 @@
 // Start lines on their way out: checked, and given as bytes, one to a character, with their CRLF.
 import { HttpError, type HttpErrorCode } from '@x/headers';
 import { quote } from '@x/headers/reader';
-import type { HttpVersion } from '../events.js';
+import type { HttpVersion, Protocol } from '../events.js';
 import { checkTarget, methodLength } from '../parse/request-line.js';
 import { toUtf8 } from '../utf8.js';
 import { defaultReasonPhrase } from './reason-phrases.js';
@@ -13,8 +13,10 @@ function invalid(code: HttpErrorCode, message: string): HttpError {
   return new HttpError(code, message, { section: 'start-line' });
 }
 
-function checkVersion(version: HttpVersion, code: HttpErrorCode): void {
-  if (version !== '1.1' && version !== '1.0') throw invalid(code, "version must be '1.0' or '1.1'");
+function writeVersion(protocol: Protocol, version: HttpVersion, code: HttpErrorCode): string {
+  if (version === '1.1' && protocol === 'HTTP') return 'HTTP/1.1';
+  if (version === '1.0') return `${protocol}/1.0`;
+  throw invalid(code, `version must be '1.0'${protocol === 'HTTP' ? " or '1.1'" : ''}`);
 }
 
 /** Throws unless this can be a method. */
@@ -28,14 +30,18 @@ export function checkMethod(method: string): void {
 }
 
 /** Writes a request line. */
-export function writeRequestLine(method: string, target: string, version: HttpVersion): string {
+export function writeRequestLine(
+  method: string,
+  target: string,
+  version: HttpVersion,
+  protocol: Protocol = 'HTTP',
+): string {
   checkMethod(method);
   if (typeof target !== 'string') {
     throw invalid('RequestTargetUriInvalid', 'The request target must be a string');
   }
   checkTarget(target, 0);
-  checkVersion(version, 'RequestLineProtocol');
-  return `${method} ${toUtf8(target)} HTTP/${version}\r\n`;
+  return `${method} ${toUtf8(target)} ${writeVersion(protocol, version, 'RequestLineProtocol')}\r\n`;
 }
 
 /** The HTTP/1.1 lines with the usual reason that have been written, of which there can be 900. */
@@ -46,24 +52,24 @@ export function writeStatusLine(
   version: HttpVersion,
   statusCode: number,
   reason: string | undefined,
+  protocol: Protocol = 'HTTP',
 ): string {
-  if (version !== '1.1' || reason !== undefined) {
+  if (version !== '1.1' || reason !== undefined || protocol !== 'HTTP') {
     return composeStatusLine(
-      version,
+      writeVersion(protocol, version, 'StatusLineProtocol'),
       statusCode,
       reason === undefined ? defaultReasonPhrase(statusCode) : reason,
     );
   }
   let line = usualLines.get(statusCode);
   if (line === undefined) {
-    line = composeStatusLine(version, statusCode, defaultReasonPhrase(statusCode));
+    line = composeStatusLine('HTTP/1.1', statusCode, defaultReasonPhrase(statusCode));
     usualLines.set(statusCode, line);
   }
   return line;
 }
 
-function composeStatusLine(version: HttpVersion, statusCode: number, reason: string): string {
-  checkVersion(version, 'StatusLineProtocol');
+function composeStatusLine(version: string, statusCode: number, reason: string): string {
   if (!Number.isInteger(statusCode) || statusCode < 100 || statusCode > 999) {
     throw invalid(
       statusCode > 999 ? 'StatusCodeOutOfRange' : 'InvalidStatusCode',
@@ -75,5 +81,5 @@ function composeStatusLine(version: HttpVersion, statusCode: number, reason: str
   }
   const bad = NOT_REASON_TEXT.exec(reason);
   if (bad) throw invalid('InvalidReasonPhrase', `A reason phrase cannot hold ${quote(bad[0])}`);
-  return `HTTP/${version} ${statusCode} ${toUtf8(reason)}\r\n`;
+  return `${version} ${statusCode} ${toUtf8(reason)}\r\n`;
 }

@@ -23,6 +23,8 @@ export class ChunkedDecoder {
   /** Bytes of the current chunk that are still to come. */
   #remaining = 0;
   #needsTerminator = false;
+  /** Where the second CR of the last CR CR LF is, so that no third is taken. */
+  #secondCrOffset = -1;
   #dataSize = 0;
   #overhead = 0;
 
@@ -60,17 +62,32 @@ export class ChunkedDecoder {
   #readTerminator(): boolean {
     const input = this.#input;
     const { bytes, start, end } = input;
-    if (start < end && bytes[start] !== CR) throw this.#terminatorError(0);
-    if (start + 1 >= end) return false;
-    if (bytes[start + 1] !== LF) throw this.#terminatorError(1);
+    if (start === end || (start + 1 === end && bytes[start] === CR)) return false;
+    if (bytes[start] !== CR || bytes[start + 1] !== LF) return this.#readOddTerminator();
     input.start += 2;
     this.#needsTerminator = false;
     return true;
   }
 
-  #terminatorError(at: number): Error {
-    const message = 'A chunk does not end in CRLF where its size says it ends';
-    return this.#context.error('InvalidChunkTerminator', message, this.#input.offset + at);
+  /** Reads LF alone, or CR CR LF. */
+  #readOddTerminator(): boolean {
+    const input = this.#input;
+    const context = this.#context;
+    const { bytes, start, offset } = input;
+    const isCr = bytes[start] === CR;
+    const isKnown = isCr
+      ? bytes[start + 1] === CR && offset !== this.#secondCrOffset
+      : bytes[start] === LF;
+    context.tolerate(
+      isKnown ? context.inResponse(isCr ? 'bareCr' : 'bareLfInChunks') : undefined,
+      'InvalidChunkTerminator',
+      'A chunk does not end in CRLF where its size says it ends',
+      isCr ? offset + 1 : offset,
+    );
+    input.start++;
+    if (isCr) this.#secondCrOffset = input.offset;
+    else this.#needsTerminator = false;
+    return !isCr || this.#readTerminator();
   }
 
   /** Reads a line of a few digits and nothing else, as nearly all are, without making a string. */
@@ -102,7 +119,7 @@ export class ChunkedDecoder {
       const message = `A chunk size line is longer than ${limit} bytes (maxChunkLineSize)`;
       throw context.error('ChunkSizeLineTooLong', message, input.offset + limit);
     }
-    const { size, overhead } = parseChunkSizeLine(line, context);
+    const { size, overhead } = parseChunkSizeLine(line, this.#dataSize === 0, context);
     // Extensions give no events, so without a bound a peer could keep us reading them unnoticed.
     this.#overhead += overhead;
     if (this.#overhead > limit + this.#dataSize / DATA_PER_OVERHEAD) {

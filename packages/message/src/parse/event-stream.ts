@@ -1,6 +1,6 @@
-import type { ParserOptions } from '@x/headers';
 import type { MessageHead, ParserEvent, RequestHead, ResponseHead } from '../events.js';
 import type { MessageParser } from './message-parser.js';
+import type { MessageParserOptions } from './protocol.js';
 import { RequestParser } from './request-parser.js';
 import { ResponseParser, type ResponseParserOptions } from './response-parser.js';
 
@@ -12,7 +12,7 @@ export interface TunnelEvent {
 
 /** A `TransformStream` from bytes to the events of requests. */
 export function createRequestStream(
-  options?: ParserOptions,
+  options?: MessageParserOptions,
 ): TransformStream<Uint8Array, ParserEvent<RequestHead>> {
   const parser = new RequestParser(options);
   return createStream(parser, () => owned(parser.next()));

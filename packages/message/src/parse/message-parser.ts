@@ -4,6 +4,7 @@
 //                          +-> CHUNKS -> TRAILERS --+        +-> SWITCHED
 //                          +-> UNTIL_CLOSE ---------+
 import { type HttpError, MessageHeaders } from '@x/headers';
+import { decodeLatin1 } from '@x/headers/bytes';
 import {
   FieldReader,
   type FieldSection,
@@ -11,10 +12,10 @@ import {
   type ParseContext,
   ReceiveBuffer,
 } from '@x/headers/reader';
-import type { MessageHead, ParserEvent } from '../events.js';
+import type { MessageHead, ParserEvent, Protocol } from '../events.js';
 import { CR } from './ascii.js';
 import { ChunkedDecoder } from './chunked-decoder.js';
-import { type StartLineKind, takeStartLine } from './start-line.js';
+import { causeOf, type StartLineKind, takeStartLine } from './start-line.js';
 
 const START_LINE = 0;
 const HEADERS = 1;
@@ -31,7 +32,7 @@ export interface Role<Line, Head> {
   /** Reads the first `length` characters of a text, which are printable, if they are usual. */
   readUsualLine(text: string, length: number): Line | undefined;
   /** Reads any line, given as bytes, that is at `offset` in the input. */
-  parseStartLine(text: string, offset: number, context: ParseContext): Line;
+  parseStartLine(text: string, offset: number, context: ParseContext, kind: StartLineKind): Line;
   createHead(
     line: Line,
     headers: MessageHeaders,
@@ -64,6 +65,11 @@ export class MessageParser<Head extends MessageHead> {
     this.#context = context;
     this.#fields = new FieldReader(this.#input, context);
     this.#beginMessage();
+  }
+
+  /** The protocol that it reads. */
+  get protocol(): Protocol {
+    return this.#role.kind.protocol;
   }
 
   /** How many bytes of the input have been read. After an `end` event, where that message ended. */
@@ -168,13 +174,13 @@ export class MessageParser<Head extends MessageHead> {
     if (section === undefined) {
       const line = takeStartLine(this.#input, endOffset, role.kind, context);
       if (line === undefined) return undefined;
-      this.#line = role.parseStartLine(line.text, line.offset, context);
+      this.#line = role.parseStartLine(line.text, line.offset, context, role.kind);
       if (line.hasBareLf) context.tolerateBareLf(line.offset + line.text.length);
     } else {
       const { text, startLineLength: length } = section;
       const line =
         role.readUsualLine(text, length) ??
-        role.parseStartLine(text.slice(0, length), offset, context);
+        role.parseStartLine(text.slice(0, length), offset, context, role.kind);
       if (section.isComplete) return this.#beginBody(line, section);
       this.#line = line;
     }
@@ -252,13 +258,22 @@ export class MessageParser<Head extends MessageHead> {
       throw this.#tooLong(this.#messageOffset + this.#context.limits.maxMessageSize);
     }
     input.release();
-    if (!this.#isFinished || state === SWITCHED) return undefined;
+    return this.#isFinished && state !== SWITCHED ? this.#meetClose() : undefined;
+  }
+
+  #meetClose(): ParserEvent<Head> | undefined {
+    const input = this.#input;
+    const state = this.#state;
     if (state === UNTIL_CLOSE) return this.#endMessage(new MessageHeaders());
-    if (state === START_LINE && input.unreadLength === 0) return undefined;
-    const place =
-      state === BODY
-        ? `${this.#remaining} bytes before the end of the body`
-        : `in the ${this.#context.section.replace('-', ' ')}`;
+    if (state === HEADERS) return this.#beginBody(this.#fields.finish());
+    if (state === TRAILERS) return this.#endMessage(new MessageHeaders(this.#fields.finish()));
+    let place = 'in the body, before the last chunk';
+    if (state === BODY) place = `${this.#remaining} bytes before the end of the body`;
+    if (state === START_LINE) {
+      if (input.unreadLength === 0) return undefined;
+      const text = decodeLatin1(input.view(input.start, input.end));
+      place = `in the start line${causeOf(text, this.#role.kind)}`;
+    }
     const offset = input.offset + input.unreadLength;
     throw this.#context.error('Incomplete', `The message is cut off ${place}`, offset);
   }

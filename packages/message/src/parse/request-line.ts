@@ -1,6 +1,6 @@
 // request-line = method SP request-target SP HTTP-version (RFC 9112, section 3)
 import { HttpError } from '@x/headers';
-import { type ParseContext, quote, TOKEN } from '@x/headers/reader';
+import { type Line, type ParseContext, quote, TOKEN } from '@x/headers/reader';
 import { parseRequestTarget, UriError } from '@x/uri';
 import type { HttpVersion } from '../events.js';
 import { fromUtf8, NON_ASCII, toUtf8 } from '../utf8.js';
@@ -17,10 +17,11 @@ export interface RequestLine {
 /** How a request line's faults are reported. */
 export const REQUEST_LINE: StartLineKind = {
   name: 'request line',
+  protocol: 'HTTP',
   tooLong: 'RequestLineTooLong',
   badFirstByte: 'InvalidMethod',
   badProtocol: 'RequestLineProtocol',
-  spacedOut: /^ *[^ ]+ +[^ ]+ +HTTP\/1\.\d *$/,
+  spacedOut: /^ *[^ ]+ +[^ ].* (?:HTTP|RTSP)\/1\.\d *$/s,
 };
 
 // The usual targets in origin, absolute and authority form. Whatever these match is sound.
@@ -46,17 +47,24 @@ export function readUsualRequestLine(text: string, length: number): RequestLine 
 }
 
 /** Reads any request line, given as bytes, that is at `offset` in the input. */
-export function parseRequestLine(text: string, offset: number, context: ParseContext): RequestLine {
-  const isAscii = !NON_ASCII.test(text);
-  if (!isAscii && fromUtf8(text) === undefined) {
-    const at = offset + text.search(NON_ASCII);
-    throw context.error('RequestLineNotValidText', 'The request line is not UTF-8', at);
+export function parseRequestLine(
+  text: string,
+  offset: number,
+  context: ParseContext,
+  kind: StartLineKind,
+): RequestLine {
+  const line = { text, offset };
+  const high = text.search(NON_ASCII);
+  const isUtf8 = high < 0 || fromUtf8(text) !== undefined;
+  if (!isUtf8) {
+    const tolerance = /^ *[!-~]+ +[!-~]/.test(text) ? 'latin1Target' : undefined;
+    const message = 'The request line is not UTF-8';
+    context.tolerate(tolerance, 'RequestLineNotValidText', message, offset + high);
   }
 
   let methodStart = 0;
   if (text.charCodeAt(0) === SPACE) {
-    const code = 'RequestLineNoMethodOrExtraWhitespace';
-    methodStart = skipExtraSpaces({ text, offset }, 0, code, REQUEST_LINE, context);
+    methodStart = skipExtraSpaces(line, 0, 'RequestLineNoMethodOrExtraWhitespace', kind, context);
   }
   const methodEnd = methodStart + methodLength(text.slice(methodStart));
   if (text.charCodeAt(methodEnd) !== SPACE) throw methodError(text, methodEnd, offset, context);
@@ -64,24 +72,57 @@ export function parseRequestLine(text: string, offset: number, context: ParseCon
   let targetStart = methodEnd + 1;
   if (text.charCodeAt(targetStart) === SPACE) {
     const code = 'RequestLineNoTargetOrExtraWhitespace';
-    targetStart = skipExtraSpaces({ text, offset }, targetStart, code, REQUEST_LINE, context);
+    targetStart = skipExtraSpaces(line, targetStart, code, kind, context);
   }
-  const targetEnd = text.indexOf(' ', targetStart);
-  if (targetEnd < 0) {
-    const message = 'The request line has no space and version after its target';
-    throw context.error('RequestLineNoTargetDelimiter', message, offset + text.length);
-  }
-
-  const version = parseEnding(text, targetEnd + 1, offset, context);
+  const targetEnd = findTargetEnd(line, targetStart, kind, context);
+  const version = targetEnd < text.length ? parseEnding(line, targetEnd + 1, kind, context) : '1.0';
   const target = text.slice(targetStart, targetEnd);
-  const rawTarget = isAscii ? target : (fromUtf8(target) as string);
-  checkTarget(rawTarget, offset + targetStart);
-  if (!isAscii) {
-    const at = offset + text.search(NON_ASCII);
+  const rawTarget = isUtf8 ? (fromUtf8(target) as string) : target;
+  // What has been tolerated is checked as a byte that only a path or a query may hold.
+  const checked = rawTarget.replace(isUtf8 ? / /g : /[ \x80-\xff]/g, '|');
+  judgeTarget(checked, offset + targetStart, context);
+  if (isUtf8 && high >= 0) {
     const message = 'The request target holds UTF-8 that is not percent-encoded';
-    context.tolerate('utf8Target', 'RequestTargetUriInvalid', message, at);
+    context.tolerate('utf8Target', 'RequestTargetUriInvalid', message, offset + high);
   }
   return { method: text.slice(methodStart, methodEnd), rawTarget, version };
+}
+
+type PlacedText = Pick<Line, 'text' | 'offset'>;
+
+function findTargetEnd(
+  { text, offset }: PlacedText,
+  start: number,
+  { protocol }: StartLineKind,
+  context: ParseContext,
+): number {
+  const space = text.indexOf(' ', start);
+  if (space < 0) {
+    const tolerance = /^(?:\w+:\/)?\//.test(text.slice(start)) ? 'missingVersion' : undefined;
+    const message = 'The request line has no space and version after its target';
+    context.tolerate(tolerance, 'RequestLineNoTargetDelimiter', message, offset + text.length);
+    return text.length;
+  }
+  const versionAt = text.lastIndexOf(` ${protocol}/`);
+  let end = versionAt;
+  while (text[end - 1] === ' ') end--;
+  if (end <= space) return space;
+  // With two versions, a parser that stops at the first would read another request.
+  const tolerance =
+    text.indexOf(` ${protocol}/`, space) === versionAt ? 'spaceInTarget' : undefined;
+  const message = 'The request target holds a space; write it as %20';
+  context.tolerate(tolerance, 'RequestLineProtocol', message, offset + space);
+  return end;
+}
+
+function judgeTarget(target: string, offset: number, context: ParseContext): void {
+  const mark = target.indexOf('#');
+  checkTarget(mark > 0 ? target.slice(0, mark) : target, offset);
+  if (mark < 0) return;
+  const at = offset + toUtf8(target.slice(0, mark)).length;
+  const message = 'A request target cannot have a fragment';
+  context.tolerate('fragmentInTarget', 'RequestTargetUriInvalid', message, at);
+  checkTarget(target.slice(mark).replaceAll('#', '/'), at);
 }
 
 /** How much of the start of a text can be a method. */
@@ -113,25 +154,17 @@ function methodError(text: string, at: number, offset: number, context: ParseCon
 }
 
 function parseEnding(
-  text: string,
+  line: PlacedText,
   from: number,
-  offset: number,
+  kind: StartLineKind,
   context: ParseContext,
 ): HttpVersion {
-  const line = { text, offset };
+  const { text, offset } = line;
   const code = 'RequestLineProtocol';
-  const start =
-    text[from] === ' ' ? skipExtraSpaces(line, from, code, REQUEST_LINE, context) : from;
+  const start = text[from] === ' ' ? skipExtraSpaces(line, from, code, kind, context) : from;
   const space = text.indexOf(' ', start);
-  if (space >= 0 && text.includes(' HTTP/', space)) {
-    throw context.error(
-      code,
-      'The request target holds a space; write it as %20',
-      offset + from - 1,
-    );
-  }
   const protocol = text.slice(start, space < 0 ? text.length : space);
-  const version = parseVersion(protocol, offset + start, REQUEST_LINE, context);
-  if (space >= 0) skipExtraSpaces(line, space, code, REQUEST_LINE, context);
+  const version = parseVersion(protocol, offset + start, kind, context);
+  if (space >= 0) skipExtraSpaces(line, space, code, kind, context);
   return version;
 }

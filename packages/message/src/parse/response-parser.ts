@@ -1,8 +1,11 @@
-import type { MessageHeaders, ParserOptions, Tolerance } from '@x/headers';
+import type { MessageHeaders, Tolerance } from '@x/headers';
 import { type FramingField, ParseContext, type ParserDefaults } from '@x/headers/reader';
 import { responseBodyLength, switchesProtocol } from '../body-length.js';
-import type { ResponseHead } from '../events.js';
+import type { Protocol, ResponseHead } from '../events.js';
+import { mendFraming } from './mend.js';
 import { MessageParser, type Role } from './message-parser.js';
+import { type MessageParserOptions, protocolOf } from './protocol.js';
+import type { StartLineKind } from './start-line.js';
 import {
   parseStatusLine,
   readUsualStatusLine,
@@ -11,7 +14,7 @@ import {
 } from './status-line.js';
 
 /** What a parser of responses takes. */
-export interface ResponseParserOptions extends ParserOptions {
+export interface ResponseParserOptions extends MessageParserOptions {
   /** The method that the responses answer: HEAD and CONNECT change their framing. Default: GET. */
   readonly requestMethod?: string | undefined;
 }
@@ -27,14 +30,22 @@ export const RESPONSE_TOLERANCES: readonly Tolerance[] = [
 export const RESPONSE_DEFAULTS: ParserDefaults = {
   name: 'ResponseParser',
   tolerances: RESPONSE_TOLERANCES,
-  otherOptions: ['requestMethod'],
+  readsResponses: true,
+  otherOptions: ['protocol', 'requestMethod'],
 };
 
+const RTSP_LINE: StartLineKind = { ...STATUS_LINE, protocol: 'RTSP' };
+
 class ResponseRole implements Role<StatusLine, ResponseHead> {
-  readonly kind = STATUS_LINE;
-  readonly readUsualLine = readUsualStatusLine;
+  readonly kind: StartLineKind;
+  readonly readUsualLine: typeof readUsualStatusLine;
   readonly parseStartLine = parseStatusLine;
   requestMethod = 'GET';
+
+  constructor(protocol: Protocol) {
+    this.kind = protocol === 'HTTP' ? STATUS_LINE : RTSP_LINE;
+    this.readUsualLine = protocol === 'HTTP' ? readUsualStatusLine : () => undefined;
+  }
 
   createHead(
     line: StatusLine,
@@ -42,14 +53,14 @@ class ResponseRole implements Role<StatusLine, ResponseHead> {
     framingFields: FramingField[] | undefined,
     context: ParseContext,
   ): ResponseHead {
-    return {
-      version: line.version,
-      statusCode: line.statusCode,
-      reasonPhrase: line.reasonPhrase,
-      headers,
-      bodyLength: responseBodyLength(line, this.requestMethod, framingFields, context),
-      tolerated: context.tolerated,
-    };
+    let bodyLength = responseBodyLength(line, this.requestMethod, framingFields, context);
+    // RFC 2326, section 4.4: with no Content-Length, the length is zero.
+    if (this.kind === RTSP_LINE && bodyLength.kind === 'close') bodyLength = { kind: 'none' };
+    const { version, statusCode, reasonPhrase } = line;
+    const { tolerated } = context;
+    const head = { version, statusCode, reasonPhrase, headers, bodyLength, tolerated };
+    if (tolerated.length > 0) mendFraming(head);
+    return head;
   }
 
   switchesProtocol(head: ResponseHead): boolean {
@@ -66,7 +77,7 @@ export class ResponseParser extends MessageParser<ResponseHead> {
   /** @internal */
   constructor(options: ResponseParserOptions | undefined, defaults: ParserDefaults);
   constructor(options?: ResponseParserOptions, defaults: ParserDefaults = RESPONSE_DEFAULTS) {
-    const role = new ResponseRole();
+    const role = new ResponseRole(protocolOf(options, defaults.name));
     super(role, new ParseContext(options, defaults));
     this.#role = role;
     role.requestMethod = options?.requestMethod ?? 'GET';

@@ -1,12 +1,13 @@
 // What request lines and status lines share.
-import type { HttpErrorCode } from '@x/headers';
+import type { HttpErrorCode, Tolerance } from '@x/headers';
 import { type Line, type ParseContext, quote, type ReceiveBuffer } from '@x/headers/reader';
-import type { HttpVersion } from '../events.js';
+import type { HttpVersion, Protocol } from '../events.js';
 import { CR, LF, SPACE } from './ascii.js';
 
 /** How the faults that both kinds of start line can have are reported. */
 export interface StartLineKind {
   readonly name: string;
+  readonly protocol: Protocol;
   readonly tooLong: HttpErrorCode;
   readonly badFirstByte: HttpErrorCode;
   readonly badProtocol: HttpErrorCode;
@@ -15,6 +16,8 @@ export interface StartLineKind {
 }
 
 const TLS_HANDSHAKE = 0x16;
+/** `$`, which starts a frame of media between RTSP messages (RFC 2326, section 10.12). */
+const INTERLEAVED = 0x24;
 
 /**
  * Consumes the start line, and the blank lines before it (RFC 9112, section 2.2), if it has come
@@ -29,8 +32,10 @@ export function takeStartLine(
   while (input.start < input.end) {
     const first = input.bytes[input.start];
     // A binary protocol may never send a line end, so do not wait for one.
-    if (first < SPACE && first !== CR && first !== LF) {
-      const hint = first === TLS_HANDSHAKE ? ', as a TLS handshake does' : '';
+    const isFrame = first === INTERLEAVED && kind.protocol === 'RTSP';
+    if (isFrame || (first < SPACE && first !== CR && first !== LF)) {
+      const like = isFrame ? 'an interleaved frame' : first === TLS_HANDSHAKE && 'a TLS handshake';
+      const hint = like ? `, as ${like} does` : '';
       const message = `The ${kind.name} starts with ${quote(String.fromCharCode(first))}${hint}`;
       throw context.error(kind.badFirstByte, message, input.offset);
     }
@@ -63,18 +68,33 @@ export function skipExtraSpaces(
   return at;
 }
 
-/** Reads an HTTP-version (RFC 9112, section 2.3) that is at `offset` in the input. */
+/** Reads a version (RFC 9112, section 2.3) at `offset`. `tolerance` accepts it if it is not sound. */
 export function parseVersion(
-  protocol: string,
+  text: string,
   offset: number,
   kind: StartLineKind,
   context: ParseContext,
+  tolerance?: Tolerance,
 ): HttpVersion {
-  if (protocol === 'HTTP/1.0') return '1.0';
-  if (/^HTTP\/1\.\d$/.test(protocol)) return '1.1';
-  // Anything else may be part of a target, and so of a secret.
-  const found = /^[a-z]+\/[\d.]+$/i.test(protocol) ? quote(protocol) : 'something else';
-  const status = /^HTTP\/[02-9](\.\d)?$/.test(protocol) ? 505 : 400;
-  const message = `Expected HTTP/1.0 or HTTP/1.1 in the ${kind.name}, but found ${found}`;
-  throw context.error(kind.badProtocol, message, offset, status);
+  const isHttp = kind.protocol === 'HTTP';
+  if (!(isHttp ? /^HTTP\/1\.\d$/.test(text) : text === 'RTSP/1.0')) {
+    // Anything else may be part of a target, and so of a secret.
+    const found = /^(?:[a-z]+\/ ?[\d.]+|ICY)$/i.test(text) ? quote(text) : 'something else';
+    const status = /^HTTP\/[02-9](\.\d)?$/.test(text) ? 505 : 400;
+    const expected = isHttp ? 'HTTP/1.0 or HTTP/1.1' : 'RTSP/1.0';
+    const hint = text === 'RTSP/1.0' ? "; protocol: 'RTSP' reads it" : causeOf(text, kind);
+    const message = `Expected ${expected} in the ${kind.name}, but found ${found}${hint}`;
+    context.tolerate(tolerance, kind.badProtocol, message, offset, status);
+  }
+  return /1\.0$|^ICY/.test(text) ? '1.0' : '1.1';
+}
+
+/** What a start line that cannot be read gives away, as the last words of an error's message. */
+export function causeOf(text: string, kind: StartLineKind): string {
+  if (text.startsWith('\xef\xbb\xbf')) return '; it starts with a byte order mark';
+  if (/\r[^\n]/.test(text)) return '; a line ends in CR alone';
+  const isResponse = kind.badProtocol === 'StatusLineProtocol';
+  const start = text.trimStart().slice(0, 3).toUpperCase();
+  const mayBeVersion = ['HTT', 'RTS', 'ICY'].some((known) => known.startsWith(start));
+  return isResponse && !mayBeVersion ? '; the peer sent no status line' : '';
 }

@@ -21,6 +21,16 @@ export function dechunk(headers: MessageHeaders, bodySize: number): void {
   headers.set('Content-Length', bodySize);
 }
 
+/** Undoes `dechunk` for output where a coding is left, since that may not stand beside a length. */
+export function rechunked(headers: MessageHeaders): MessageHeaders {
+  const codings = headers.get('transfer-encoding');
+  if (codings === undefined || !headers.has('content-length')) return headers;
+  if (headers.hasToken('transfer-encoding', 'chunked')) return headers;
+  const copy = headers.filter((name) => name.toLowerCase() !== 'content-length');
+  copy.set('Transfer-Encoding', `${codings}, chunked`);
+  return copy;
+}
+
 /** The trailer fields that may join the header fields (RFC 9110, section 6.5.1). */
 export function mergeableNames(headers: MessageHeaders): (name: string) => boolean {
   const present = new Set(Array.from(headers, ([name]) => name.toLowerCase()));

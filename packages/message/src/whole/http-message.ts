@@ -5,19 +5,19 @@ import {
   MessageHeaders,
   type MessageHeadersInit,
   type ParseResult,
-  type ParserOptions,
   type Tolerance,
 } from '@x/headers';
 import { ByteBuffer, toBytes } from '@x/headers/bytes';
-import type { HttpVersion, MessageHead, ParserEvent } from '../events.js';
+import type { HttpVersion, MessageHead, ParserEvent, Protocol } from '../events.js';
 import { unexpectedTrailers, writeChunkSize, writeLastChunk } from '../generate/chunked-encoder.js';
 import { lengthMismatch } from '../generate/declared-length.js';
 import { type Output, toArray, writeInto } from '../generate/output.js';
 import type { MessageParser } from '../parse/message-parser.js';
-import { dechunk } from './dechunk.js';
+import type { MessageParserOptions } from '../parse/protocol.js';
+import { dechunk, rechunked } from './dechunk.js';
 
 /** What both kinds of whole message can be made from. The parser options are for `parse`. */
-export interface HttpMessageInit extends ParserOptions {
+export interface HttpMessageInit extends MessageParserOptions {
   readonly version?: HttpVersion | undefined;
   readonly headers?: MessageHeadersInit | undefined;
   /** A string is taken as UTF-8. Bytes are shared, not copied. */
@@ -26,7 +26,13 @@ export interface HttpMessageInit extends ParserOptions {
 }
 
 /** The names in `HttpMessageInit` that are not parser options. */
-export const MESSAGE_OPTIONS: readonly string[] = ['version', 'headers', 'body', 'trailers'];
+export const MESSAGE_OPTIONS: readonly string[] = [
+  'protocol',
+  'version',
+  'headers',
+  'body',
+  'trailers',
+];
 
 /** What `HttpRequest` and `HttpResponse` share. */
 export abstract class HttpMessage<Head extends MessageHead> {
@@ -54,13 +60,18 @@ export abstract class HttpMessage<Head extends MessageHead> {
 
   /** @internal */
   constructor(init: HttpMessageInit | undefined, parser: MessageParser<Head>) {
-    this.version = init?.version ?? '1.1';
+    this.version = init?.version ?? (init?.protocol === 'RTSP' ? '1.0' : '1.1');
     this.#parser = parser;
     if (init === undefined) return;
     const { headers, body, trailers } = init;
     if (headers !== undefined) this.#headers = new MessageHeaders(headers);
     if (body !== undefined && body !== null) this.#body = toBytes(body);
     if (trailers !== undefined) this.#trailers = new MessageHeaders(trailers);
+  }
+
+  /** The protocol in which it is parsed and generated. */
+  get protocol(): Protocol {
+    return this.#parser.protocol;
   }
 
   /** The header fields. */
@@ -173,16 +184,27 @@ export abstract class HttpMessage<Head extends MessageHead> {
     return this.#body?.length ?? 0;
   }
 
+  /** @internal The head that `parse` read, if any. */
+  protected get parsedHead(): Head | undefined {
+    return this.#head;
+  }
+
+  /** @internal The fields to write. */
+  protected get outgoingHeaders(): MessageHeaders {
+    return this.#head?.bodyLength.kind === 'chunked' ? rechunked(this.headers) : this.headers;
+  }
+
   /** @internal Lays the message out, given how its fields frame the body. */
   protected frame(
     startLine: string,
+    headers: MessageHeaders,
     declared: BodyLength | undefined,
     options: GenerateOptions | undefined,
   ): Output {
     const size = this.bodySize;
     const data = size > 0 ? this.#body : undefined;
     const trailers = this.#trailers;
-    let head = startLine + this.headers.serialize(options);
+    let head = startLine + headers.serialize(options);
     if (declared?.kind === 'chunked') {
       const end = writeLastChunk(trailers, options);
       if (size === 0) return { before: `${head}\r\n`, data, after: end };
@@ -214,7 +236,7 @@ export abstract class HttpMessage<Head extends MessageHead> {
     this.#parsedTrailers = trailers;
     if (bodyLength.kind === 'chunked') {
       dechunk(this.headers, this.bodySize);
-    } else if (tolerated.includes('duplicateContentLength')) {
+    } else if (tolerated.includes('duplicateContentLength') && this.headers.has('content-length')) {
       // RFC 9110, section 8.6: a recipient that accepts the repeats replaces them with one.
       this.headers.set('Content-Length', this.headers.tokens('content-length')[0]);
     }

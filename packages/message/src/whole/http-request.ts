@@ -5,6 +5,7 @@ import type { RequestHead } from '../events.js';
 import { declaredLength, expectsBody, lengthMismatch } from '../generate/declared-length.js';
 import type { Output } from '../generate/output.js';
 import { writeRequestLine } from '../generate/start-lines.js';
+import { soundTarget } from '../parse/mend.js';
 import { checkTarget } from '../parse/request-line.js';
 import { REQUEST_DEFAULTS, RequestParser } from '../parse/request-parser.js';
 import { HttpMessage, type HttpMessageInit, MESSAGE_OPTIONS } from './http-message.js';
@@ -53,7 +54,7 @@ export class HttpRequest extends HttpMessage<RequestHead> {
 
   /** The request target as a `Uri`, which is made when it is first asked for. */
   get target(): Uri {
-    const text = this.rawTarget;
+    const text = this.#soundTarget;
     if (this.#target?.text !== text) {
       if (text !== '') checkTarget(text, 0);
       this.#target = { text, uri: targetToUri(text) };
@@ -70,17 +71,24 @@ export class HttpRequest extends HttpMessage<RequestHead> {
    * after `origin`, which by default is `http://` and the Host field.
    */
   toFetch(options: { readonly origin?: string | URL | undefined } = {}): Request {
-    checkTarget(this.rawTarget, 0);
-    const { form } = parseRequestTarget(this.rawTarget);
+    const target = this.#soundTarget;
+    checkTarget(target, 0);
+    const { form } = parseRequestTarget(target);
     if (form !== 'origin' && form !== 'absolute') {
       throw new TypeError(`A Fetch Request cannot have a target in ${form} form`);
     }
     const origin = form === 'absolute' ? '' : new URL(options.origin ?? this.#origin()).origin;
-    return new Request(origin + this.rawTarget, {
+    return new Request(origin + target, {
       method: this.method,
       headers: this.headers.toFetch(),
       body: this.body.length > 0 ? (this.body as Uint8Array<ArrayBuffer>) : null,
     });
+  }
+
+  /** A target that was tolerated is mended. One that you set is taken as it is. */
+  get #soundTarget(): string {
+    const head = this.parsedHead;
+    return head && head.rawTarget === this.rawTarget ? soundTarget(head) : this.rawTarget;
   }
 
   #origin(): string {
@@ -92,12 +100,13 @@ export class HttpRequest extends HttpMessage<RequestHead> {
 
   /** @internal */
   protected override compose(options: GenerateOptions | undefined): Output {
-    const line = writeRequestLine(this.method, this.rawTarget, this.version);
+    const line = writeRequestLine(this.method, this.#soundTarget, this.version, this.protocol);
     if (this.method === 'CONNECT' && this.bodySize > 0) {
       throw lengthMismatch('A CONNECT request cannot have a body');
     }
-    const declared = declaredLength('request', this.version, this.headers, this.method);
-    return this.frame(line, declared, options);
+    const headers = this.outgoingHeaders;
+    const declared = declaredLength('request', this.version, headers, this.method);
+    return this.frame(line, headers, declared, options);
   }
 
   /** @internal */

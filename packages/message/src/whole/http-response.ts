@@ -91,16 +91,23 @@ export class HttpResponse extends HttpMessage<ResponseHead> {
   /** @internal */
   protected override compose(options: GenerateOptions | undefined): Output {
     const { statusCode, requestMethod } = this;
-    const line = writeStatusLine(this.version, statusCode, this.#reasonPhrase ?? undefined);
-    const declared = declaredLength('response', this.version, this.headers);
-    if (!isBodiless(statusCode, requestMethod)) return this.frame(line, declared, options);
+    const reason = this.#reasonPhrase ?? undefined;
+    const line = writeStatusLine(this.version, statusCode, reason, this.protocol);
+    let headers = this.outgoingHeaders;
+    if (!isBodiless(statusCode, requestMethod)) {
+      return this.frame(line, headers, declaredLength('response', this.version, headers), options);
+    }
     // After HEAD and in a 304, the fields describe the body that a GET would have had.
     const isAboutAnotherBody = requestMethod === 'HEAD' || statusCode === 304;
+    if (this.parsedHead?.bodyLength.kind === 'none') {
+      headers = withoutIdleFraming(headers, isAboutAnotherBody);
+    }
+    const declared = declaredLength('response', this.version, headers);
     const claimsBody = declared !== undefined && (declared.kind !== 'fixed' || declared.length > 0);
     if (this.bodySize > 0 || (claimsBody && !isAboutAnotherBody)) {
       throw lengthMismatch(`A ${statusCode} response to ${requestMethod} cannot have a body`);
     }
-    return this.frame(line, undefined, options);
+    return this.frame(line, headers, undefined, options);
   }
 
   /** @internal */
@@ -118,4 +125,15 @@ export class HttpResponse extends HttpMessage<ResponseHead> {
   protected override acceptRest(): void {
     if (this.#parser.unreadLength > 0) this.trailingBytes = this.#parser.takeUnread();
   }
+}
+
+/** A response with no body is accepted with framing fields that it may not be sent with. */
+function withoutIdleFraming(headers: MessageHeaders, isAboutAnotherBody: boolean): MessageHeaders {
+  const keepsCoding = isAboutAnotherBody && headers.has('transfer-encoding');
+  const keepsLength = isAboutAnotherBody ? !keepsCoding : headers.get('content-length') === '0';
+  return headers.filter(
+    (name) =>
+      (keepsLength || !/^content-length$/i.test(name)) &&
+      (keepsCoding || !/^transfer-encoding$/i.test(name)),
+  );
 }

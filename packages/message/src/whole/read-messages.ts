@@ -1,7 +1,7 @@
-import type { ParserOptions } from '@x/headers';
 import { toBytes } from '@x/headers/bytes';
 import type { MessageHead } from '../events.js';
 import type { MessageParser } from '../parse/message-parser.js';
+import type { MessageParserOptions } from '../parse/protocol.js';
 import { REQUEST_DEFAULTS, RequestParser } from '../parse/request-parser.js';
 import {
   RESPONSE_DEFAULTS,
@@ -19,13 +19,15 @@ import { HttpResponse } from './http-response.js';
  */
 export function readRequests(
   source: ByteSource,
-  options?: ParserOptions,
+  options?: MessageParserOptions,
 ): AsyncGenerator<HttpRequest, void> {
   const defaults = { ...REQUEST_DEFAULTS, name: 'readRequests', holdsWhole: true };
+  const parser = new RequestParser(options, defaults);
+  const init = parser.protocol === 'HTTP' ? undefined : { protocol: parser.protocol };
   return readMessages(
     source,
-    new RequestParser(options, defaults),
-    () => new HttpRequest(),
+    parser,
+    () => new HttpRequest(init),
     () => false,
   );
 }
@@ -40,11 +42,11 @@ export function readResponses(
 ): AsyncGenerator<HttpResponse, void> {
   const defaults = { ...RESPONSE_DEFAULTS, name: 'readResponses', holdsWhole: true };
   const parser = new ResponseParser(options, defaults);
-  const { requestMethod } = parser;
+  const { protocol, requestMethod } = parser;
   return readMessages(
     source,
     parser,
-    () => new HttpResponse({ requestMethod }),
+    () => new HttpResponse({ protocol, requestMethod }),
     (response) => {
       if (parser.hasSwitched) response.trailingBytes = parser.takeUnread();
       return parser.hasSwitched;
