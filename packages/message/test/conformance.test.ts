@@ -21,12 +21,11 @@ test('a broken UTF-8 sequence or a Unicode line break moves no line end', () => 
   ]);
 });
 
-test('a bare CR in a start line is never tolerated', () => {
+test('a bare CR in a request line is never tolerated', () => {
   for (const [kind, line, code] of [
     ['request', '\rGET / HTTP/1.1', 'InvalidMethod'],
     ['request', 'GET /a\rb HTTP/1.1', 'RequestTargetUriInvalid'],
     ['request', 'GET / HTTP/1.1\r', 'RequestLineProtocol'],
-    ['response', 'HTTP/1.1 200 O\rK', 'InvalidReasonPhrase'],
   ]) {
     expect(outcome(kind, `${line}\r\n\r\n`, { tolerate: 'all' }).error.code).toBe(code);
   }

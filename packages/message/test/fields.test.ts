@@ -1,6 +1,6 @@
 // In these tables `§` marks the offset of the fault.
 import { describe, expect, test } from 'vitest';
-import { expectRefusal, outcome } from './wire.js';
+import { allBut, expectRefusal, outcome } from './wire.js';
 
 const PLACES = [
   ['request', 'headers', 'GET / HTTP/1.1\r\n'],
@@ -23,18 +23,15 @@ describe.each(PLACES)('%s %s', (kind, section, start) => {
   });
 
   test.each([
-    ['A: 1§\r2', 'InvalidHeaderValue'],
-    ['A: 1§\r', 'InvalidHeaderValue'],
+    ['A: 1§\r2', 'InvalidHeaderValue', 'bareCr'],
+    ['A: 1§\r', 'InvalidHeaderValue', 'bareCr'],
     ['A: \x01§\0', 'InvalidHeaderValue'],
     ['A: 1\r\n 2§\0', 'InvalidHeaderValue'],
     ['A§\rB: 1', 'InvalidHeaderName'],
     ['§\rA: 1', 'InvalidHeaderName'],
     ['§A\0', 'HeaderLineMissingColon'],
-  ])('a bare CR or a NUL is never tolerated: %j', (line, code) => {
-    expectRefusal(kind, `${start}${line}\r\n\r\n`, code, {
-      tolerate: 'all',
-      expected: { section },
-    });
+  ])('a bare CR or a NUL is refused: %j', (line, code, tolerance) => {
+    expectRefusal(kind, `${start}${line}\r\n\r\n`, code, allBut(kind, tolerance, { section }));
   });
 
   test('white space before the first field is refused', () => {
@@ -45,20 +42,19 @@ describe.each(PLACES)('%s %s', (kind, section, start) => {
 
   describe.each(['Content-Length', 'transfer-encoding'])('a damaged %s', (name) => {
     test.each([
-      ['NAME§ : 1', 'InvalidHeaderName'],
-      ['NAME§\t: 1', 'InvalidHeaderName'],
+      ['NAME§ : 1', 'InvalidHeaderName', 'oddFramingField'],
+      ['NAME§\t: 1', 'InvalidHeaderName', 'oddFramingField'],
       ['NAME§\x0b: 1', 'InvalidHeaderName'],
       ['§ NAME: 1', 'InvalidHeaderName'],
       ['§\xa0NAME: 1', 'InvalidHeaderName'],
       ['§:NAME: 1', 'InvalidHeaderName'],
       ['§NAME 1', 'HeaderLineMissingColon'],
       ['NAME:\r\n§ 1', 'ObsoleteLineFolding'],
-      ['NAME: 1\r\n§\t', 'ObsoleteLineFolding'],
+      ['NAME: 1\r\n§\t', 'ObsoleteLineFolding', 'oddFramingField'],
       ['NAME: §\x0b1', 'InvalidHeaderValue'],
-    ])('is never repaired or skipped: %j', (line, code) => {
-      expectRefusal(kind, `${start}${line.replace('NAME', name)}\r\n\r\n`, code, {
-        tolerate: 'all',
-      });
+    ])('is refused: %j', (line, code, tolerance) => {
+      const marked = `${start}${line.replace('NAME', name)}\r\n\r\n`;
+      expectRefusal(kind, marked, code, allBut(kind, tolerance));
     });
   });
 });

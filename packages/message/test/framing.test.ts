@@ -1,13 +1,14 @@
 // In these tables `§` marks the offset of the fault.
 import { describe, expect, test } from 'vitest';
 import { RequestParser, ResponseParser } from '../src/index.js';
-import { bytes, expectRefusal, outcome, text } from './wire.js';
+import { allBut, bytes, expectRefusal, outcome, text } from './wire.js';
 
 const POST = 'POST / HTTP/1.1\r\n';
 const OK = 'HTTP/1.1 200 OK\r\n';
 const TE = 'Transfer-Encoding: chunked\r\n';
 const NEXT = 'HTTP/1.1 204 Next\r\n\r\n';
 const tolerate = 'all';
+const ENDINGS = [undefined, 'missingBlankLine', 'missingFinalCrlf'];
 
 describe.each([
   ['request', POST],
@@ -39,9 +40,9 @@ describe.each([
     '1\xa0',
     '9'.repeat(400),
   ])('with an invalid Content-Length is refused: %j', (value) => {
-    expectRefusal(kind, `${start}Content-Length: §${value}\r\n\r\n`, 'InvalidContentLength', {
-      tolerate,
-    });
+    const tolerance = ['+1', '1.0', '1,', '1\xa0'].includes(value) ? 'oddContentLength' : undefined;
+    const marked = `${start}Content-Length: §${value}\r\n\r\n`;
+    expectRefusal(kind, marked, 'InvalidContentLength', allBut(kind, tolerance));
   });
 
   test('with two different lengths is refused', () => {
@@ -74,14 +75,14 @@ describe.each([
     'chunked\xa0',
     'a;b="x, chunked',
   ])('with a damaged Transfer-Encoding is refused: %j', (value) => {
-    expectRefusal(kind, `${start}Transfer-Encoding: §${value}\r\n\r\n`, 'InvalidTransferEncoding', {
-      tolerate,
-    });
+    const tolerance = value.split(',').includes('') ? 'emptyCoding' : undefined;
+    const marked = `${start}Transfer-Encoding: §${value}\r\n\r\n`;
+    expectRefusal(kind, marked, 'InvalidTransferEncoding', allBut(kind, tolerance));
   });
 
   test('in HTTP/1.0 with Transfer-Encoding is refused', () => {
     const wire = `${start.replace('1.1', '1.0')}Transfer-Encoding: §chunked\r\nContent-Length: 0\r\n\r\n`;
-    expectRefusal(kind, wire, 'InvalidTransferEncoding', { tolerate });
+    expectRefusal(kind, wire, 'InvalidTransferEncoding', allBut(kind, 'chunkedInHttp10'));
   });
 
   test('with both framing fields is refused', () => {
@@ -94,7 +95,8 @@ describe.each([
     `${start}${TE}\r\n1;a\r\nx\r\n0\r\nA: 1\r\n\r\n`,
   ])('that is cut off anywhere is incomplete: %j', (wire) => {
     for (let length = 1; length < wire.length; length++) {
-      expectRefusal(kind, `${wire.slice(0, length)}§`, 'Incomplete');
+      const tolerance = kind === 'request' ? undefined : expect.toBeOneOf(ENDINGS);
+      expectRefusal(kind, `${wire.slice(0, length)}§`, 'Incomplete', { expected: { tolerance } });
     }
   });
 
@@ -117,20 +119,20 @@ describe.each([
     test.each([
       ['§ 1\r\n', 'InvalidChunkSize'],
       ['§+1\r\n', 'InvalidChunkSize'],
-      ['1§ 1\r\n', 'InvalidChunkSize'],
-      ['1§g\r\n', 'InvalidChunkSize'],
-      ['1§\r\r\n', 'InvalidChunkSize'],
+      ['1§ 1\r\n', 'InvalidChunkSize', 'textAfterChunkSize'],
+      ['1§g\r\n', 'InvalidChunkSize', 'textAfterChunkSize'],
+      ['1§\r\r\n', 'InvalidChunkSize', 'bareCr'],
       ['§;a\r\n', 'InvalidChunkSize'],
       ['§20000000000000\r\n', 'InvalidChunkSize'],
-      ['1§;\r\n', 'InvalidChunkExtension'],
-      ['1;a§=\r\n', 'InvalidChunkExtension'],
-      ['1;a§ b\r\n', 'InvalidChunkExtension'],
-      ['1;a§\rb\r\n', 'InvalidChunkExtension'],
-      ['1;a§="x\ny"\r\n', 'InvalidChunkExtension'],
+      ['1§;\r\n', 'InvalidChunkExtension', 'textAfterChunkSize'],
+      ['1;a§=\r\n', 'InvalidChunkExtension', 'textAfterChunkSize'],
+      ['1;a§ b\r\n', 'InvalidChunkExtension', 'textAfterChunkSize'],
+      ['1;a§\rb\r\n', 'InvalidChunkExtension', 'textAfterChunkSize'],
+      ['1;a§="x\ny"\r\n', 'InvalidChunkExtension', 'textAfterChunkSize'],
       ['1\r\na§b\r\n', 'InvalidChunkTerminator'],
       ['1\r\na\r§0\r\n', 'InvalidChunkTerminator'],
-    ])('refuses %j as %s', (body, code) => {
-      expectRefusal(kind, head + body, code, { tolerate, expected: { section: 'body' } });
+    ])('refuses %j as %s', (body, code, tolerance) => {
+      expectRefusal(kind, head + body, code, allBut(kind, tolerance, { section: 'body' }));
     });
 
     test.each([
@@ -139,8 +141,8 @@ describe.each([
       ['1\r\na§\n', 'InvalidChunkTerminator'],
       ['0\r\n§\n', 'BareLineFeed'],
       ['0\r\nA: 1§\n\r\n', 'BareLineFeed'],
-    ])('never takes LF for a line end: %j', (body, code) => {
-      expectRefusal(kind, head + body, code, { tolerate });
+    ])('does not take LF for a line end: %j', (body, code) => {
+      expectRefusal(kind, head + body, code, allBut(kind, 'bareLfInChunks'));
     });
   });
 });

@@ -34,19 +34,16 @@ describe('request lines', () => {
     ['GE§(T / HTTP/1.1', 'InvalidMethod'],
     ['§\rGET / HTTP/1.1', 'InvalidMethod'],
     ['§\xef\xbb\xbfGET / HTTP/1.1', 'InvalidMethod'],
-    ['GET /a§ b HTTP/1.1', 'RequestLineProtocol'],
     ['GET / §http/1.1', 'RequestLineProtocol'],
     ['GET / §HTTP/1.10', 'RequestLineProtocol'],
     ['GET / §HTTP/1.1\r', 'RequestLineProtocol'],
     ['GET / HTTP/1.1§ x', 'RequestLineProtocol'],
     ['GET / §', 'RequestLineProtocol'],
-    ['GET /a§#b HTTP/1.1', 'RequestTargetUriInvalid'],
     ['GET /a§\0 HTTP/1.1', 'RequestTargetUriInvalid'],
     ['GET /a§\rb HTTP/1.1', 'RequestTargetUriInvalid'],
     ['GET /\xc3\xa9§\x7f HTTP/1.1', 'RequestTargetUriInvalid'],
     ['GET §a/b HTTP/1.1', 'RequestTargetUriInvalid'],
     ['GET http://a:§99999/ HTTP/1.1', 'RequestTargetUriInvalid'],
-    ['GET /§\xc0\x8a HTTP/1.1', 'RequestLineNotValidText'],
   ])('%j is refused as %s, whatever is tolerated', (line, code) => {
     expectRefusal('request', `${line}\r\n\r\n`, code, {
       tolerate: 'all',
@@ -79,8 +76,6 @@ describe('status lines', () => {
 
   test.each([
     ['HTTP/1.1§', 'StatusLineNoProtocolDelimiter'],
-    ['§ICY 200 OK', 'StatusLineProtocol'],
-    ['§HTTP/2 200 ', 'StatusLineProtocol'],
     ['§\x15\x03\x01', 'StatusLineProtocol'],
     ['HTTP§\xff 200 OK', 'StatusLineNotValidText'],
     ['HTTP/1.1 2§\xff0 OK', 'StatusLineNotValidText'],
@@ -89,9 +84,7 @@ describe('status lines', () => {
     ['HTTP/1.1 §099 OK', 'InvalidStatusCode'],
     ['HTTP/1.1 §0200 OK', 'InvalidStatusCode'],
     ['HTTP/1.1 §+20 OK', 'InvalidStatusCode'],
-    ['HTTP/1.1 §200OK', 'InvalidStatusCode'],
     ['HTTP/1.1 §99999999999999999999 OK', 'StatusCodeOutOfRange'],
-    ['HTTP/1.1 200 O§\rK', 'InvalidReasonPhrase'],
     ['HTTP/1.1 200 O§\0K', 'InvalidReasonPhrase'],
   ])('%j is refused as %s, whatever is tolerated', (line, code) => {
     expectRefusal('response', `${line}\r\n\r\n`, code, { tolerate: 'all', expected: { section } });

@@ -32,6 +32,13 @@ const ROWS = [
   ['duplicateContentLength', `${GET}Content-Length: §2, 2\r\n\r\nok`, 'AmbiguousBodyLength', { body: 'ok' }],
   ['duplicateContentLength', `${OK}Content-Length: 2\r\ncontent-length: §2\r\n\r\nok`, 'AmbiguousBodyLength', { body: 'ok' }],
   ['lengthWithChunked', `${OK}Content-Length: 1\r\nTransfer-Encoding: §chunked\r\n\r\n2\r\nok\r\n0\r\n\r\n`, 'AmbiguousBodyLength', { body: 'ok' }],
+  ['spaceInTarget', 'GET /a§ b HTTP/1.1\r\n\r\n', 'RequestLineProtocol', { rawTarget: '/a b' }],
+  ['fragmentInTarget', 'GET /a§#b HTTP/1.1\r\n\r\n', 'RequestTargetUriInvalid', { rawTarget: '/a#b' }],
+  ['latin1Target', 'GET /§\xc0\x8a HTTP/1.1\r\n\r\n', 'RequestLineNotValidText', { rawTarget: '/\xc0\x8a' }],
+  ['icyStatus', '§ICY 200 OK\r\n\r\n', 'StatusLineProtocol', { version: '1.0' }],
+  ['oddVersion', '§HTTP/2 200 \r\n\r\n', 'StatusLineProtocol', { version: '1.1' }],
+  ['textAfterStatusCode', 'HTTP/1.1 §200OK\r\n\r\n', 'InvalidStatusCode', { reasonPhrase: 'OK' }],
+  ['bareCr', 'HTTP/1.1 200 O§\rK\r\n\r\n', 'InvalidReasonPhrase', { reasonPhrase: 'O K' }],
 ];
 const ALL = [...new Set(ROWS.map(([name]) => name))];
 const DEFAULTS = {

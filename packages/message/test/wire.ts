@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { TOLERANCES } from '@x/headers/options';
 import { bytesOf as bytes, textOf as text } from '@x/testing';
 import { expect } from 'vitest';
 import { HttpError, RequestParser, ResponseParser } from '../src/index.js';
@@ -64,4 +65,11 @@ export function expectRefusal(kind, marked, code, { expected, ...options } = {})
     tolerance: undefined,
     ...expected,
   });
+}
+
+/** Options for `expectRefusal` where a response is read under `tolerance`, and a request never. */
+export function allBut(kind, tolerance, expected) {
+  if (kind === 'request' || tolerance === undefined) return { tolerate: 'all', expected };
+  const tolerate = TOLERANCES.filter((name) => name !== tolerance);
+  return { tolerate, expected: { ...expected, tolerance } };
 }
