@@ -1,5 +1,5 @@
 // Puts inputs before oracles.
-import { useScanner } from '@x/headers/internal';
+import { useScanner } from '@x/headers/scanner';
 import { scanners } from './oracles/sameness.js';
 import { Random } from './random.js';
 import { Violation } from './violation.js';

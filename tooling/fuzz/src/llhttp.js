@@ -1,4 +1,4 @@
-// The llhttp inside Node, with no leniency, driven without a socket.
+// The llhttp inside Node, driven without a socket.
 import { HTTPParser } from 'node:_http_common';
 import { toBytes, toWire } from './wire.js';
 
@@ -7,6 +7,19 @@ const READ_BODY = 0;
 const SKIP_BODY = 1;
 const SWITCH = 2;
 const RESOURCE = {};
+
+/**
+ * The leniency of llhttp's that is nearest to a tolerance of ours, where it has one.
+ * @type {Partial<Record<import('@x/message').Tolerance, number>>}
+ */
+const LENIENCIES = {
+  bareLf: HTTPParser.kLenientOptionalCRBeforeLF,
+  bareLfInChunks: HTTPParser.kLenientOptionalCRBeforeLF,
+  controlInValue: HTTPParser.kLenientHeaders,
+  lengthWithChunked: HTTPParser.kLenientChunkedLength,
+  oddVersion: HTTPParser.kLenientVersion,
+  spaceAfterChunkSize: HTTPParser.kLenientSpacesAfterChunkSize,
+};
 
 const parser = new HTTPParser();
 /** @type {{ requestMethod?: string, body: string, isComplete: boolean }} */
@@ -32,11 +45,13 @@ parser[HTTPParser.kOnMessageComplete] = () => {
  * @param {string} wire
  * @param {readonly number[]} stops
  * @param {string} [requestMethod]
+ * @param {readonly import('@x/message').Tolerance[]} [tolerated] Makes llhttp as lenient.
  */
-export function readWithLlhttp(kind, wire, stops, requestMethod) {
+export function readWithLlhttp(kind, wire, stops, requestMethod, tolerated = []) {
   current = { requestMethod, body: '', isComplete: false };
   const type = kind === 'request' ? HTTPParser.REQUEST : HTTPParser.RESPONSE;
-  parser.initialize(type, RESOURCE, MAX_HEAD_SIZE, HTTPParser.kLenientNone);
+  const flags = tolerated.reduce((all, name) => all | (LENIENCIES[name] ?? 0), 0);
+  parser.initialize(type, RESOURCE, MAX_HEAD_SIZE, flags);
   const bytes = toBytes(wire);
   let end = 0;
   for (const stop of [...stops, bytes.length]) {

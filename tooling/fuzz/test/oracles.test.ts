@@ -1,5 +1,5 @@
 // Each oracle of each target must catch a fault that is planted in what the target reads.
-import { scannerName } from '@x/headers/internal';
+import { scannerName } from '@x/headers/scanner';
 import { Uri } from '@x/uri';
 import { expect, test } from 'vitest';
 import { runCampaign } from '../src/campaign.js';
@@ -68,6 +68,7 @@ const PLANTS = [
     'changed the outcome',
     before(({ wire, options }) => (options.limits ? { wire: wire.slice(0, 20) } : {})),
   ],
+  ['strictFraming', 'loosely', inMessages((message) => message.tolerated?.push('bareLfInChunks'))],
   ['llhttp', 'frames', offByOne('end')],
   [
     'llhttp',

@@ -265,7 +265,7 @@ export class MessageParser<Head extends MessageHead> {
     const input = this.#input;
     const state = this.#state;
     if (state === UNTIL_CLOSE) return this.#endMessage(new MessageHeaders());
-    if (state === HEADERS) return this.#beginBody(this.#fields.finish());
+    if (state === HEADERS) return this.#beginBody(this.#line, this.#fields.finish());
     if (state === TRAILERS) return this.#endMessage(new MessageHeaders(this.#fields.finish()));
     let place = 'in the body, before the last chunk';
     if (state === BODY) place = `${this.#remaining} bytes before the end of the body`;

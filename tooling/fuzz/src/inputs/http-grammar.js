@@ -36,12 +36,36 @@ const WEBSOCKET = [
 ];
 // biome-ignore format: a list of words reads better filled
 const ODD_CODINGS = [
-  'gzip', 'chunked, gzip', 'chunked, chunked', 'chunked,', ',chunked', 'chunked;a=b', 'identity',
+  'gzip', 'chunked, gzip', 'chunked, chunked', 'chunked,', ',chunked', 'chunked;a=b', 'identity', 'none',
+  'identity, chunked', 'chunked, identity',
   'xchunked', '', 'a;b="c, chunked', 'a;b="c,d", chunked', 'a;b=", chunked, c", chunked',
 ];
-const ODD_LINES = ['junk', ': a', 'a b: c', ' a: b', 'Content Length: 1', '\xe9: a', 'a\0: b'];
+const ODD_LINES = [
+  'junk',
+  '\r',
+  ': a',
+  'a b: c',
+  ' a: b',
+  'Content Length: 1',
+  '\xe9: a',
+  'a\0: b',
+];
 const EXTENSIONS = [';a', ';a=b', ';a="b c"', ';a="\\""', ';a="\xc3\xa9"', ';abcdefghijklmnop'];
-const ODD_EXTENSIONS = [' ', '\t', ' ;a', '; a = b', ';', ';a=', ';a="', ';a="\n"', ';a="\xff"'];
+const ODD_EXTENSIONS = [
+  ' ',
+  ' a',
+  'x1',
+  '\t',
+  ' ;a',
+  '; a = b',
+  ';',
+  ';a=',
+  ';a="',
+  ';a="\n"',
+  ';a="\xff"',
+];
+const ODD_TARGET_ENDS = [' a', '  a b', '#a', '#', '\xe9', '?\xe9 #\xff', ' HTTP/1.0'];
+const ODD_VERSIONS = ['HTTP/1.2', 'HTTP/2.0', 'HTTP/2', 'HTTP/0.9', 'http/1.1', 'RTSP/1.0', 'ICY'];
 const BODY_PARTS = ['a', 'hello', '\r\n', '0\r\n\r\n', '\0\xff', 'GET / HTTP/1.1\r\n\r\n'];
 /** The scanner's windows, the default limits, and the SIMD block. */
 const EDGES = [1024, 1024, 1024, 1024, 1024, 4096, 8192, 8192, 16384, 32767];
@@ -62,16 +86,22 @@ export class HttpWriter {
     const random = this.#random;
     const isWebSocket = random.oneIn(16);
     const method = isWebSocket ? 'GET' : random.pick(METHODS);
-    const target = requestTarget(random, method) + this.#filler(256);
+    const target =
+      requestTarget(random, method) + this.#filler(256) + this.#or('', ODD_TARGET_ENDS);
+    const host = random.oneIn(4) ? hostPort(random) : this.#or('a.test', ['[fe80::1%a]:1'], 16);
     /** @type {Field[]} */
-    const fields = random.oneIn(8) ? [] : [['Host', random.oneIn(4) ? hostPort(random) : 'a.test']];
+    const fields = random.oneIn(8) ? [] : [['Host', host]];
     if (isWebSocket) fields.push(...WEBSOCKET);
-    return this.#message([method, target, this.#version()], fields);
+    const version = this.#slips(24) ? [] : [this.#version()];
+    return this.#message([method, target, ...version], fields);
   }
 
   /** One response. */
   response(status = this.#random.pick(STATUSES)) {
-    const parts = [this.#version(), this.#or(`${status}`, ['099', '1000', '20', '2e2'])];
+    const parts = [
+      this.#version(),
+      this.#or(`${status}`, ['099', '1000', '20', '2e2', '200OK', '401.1']),
+    ];
     const reason = this.#random.pick(['OK', 'OK', 'Not Found', '', 'Caf\xc3\xa9', 'a\tb']);
     if (!this.#slips(6)) parts.push(this.#or(reason, ['Caf\xe9', 'a\x01']) + this.#filler(256));
     return this.#message(parts, status === 101 ? WEBSOCKET.slice(0, 2) : []);
@@ -110,7 +140,7 @@ export class HttpWriter {
 
   #version() {
     if (this.#random.oneIn(12)) return 'HTTP/1.0';
-    return this.#or('HTTP/1.1', ['HTTP/1.2', 'HTTP/2.0', 'HTTP/0.9', 'http/1.1', 'RTSP/1.0'], 24);
+    return this.#or('HTTP/1.1', ODD_VERSIONS, 12);
   }
 
   #framing() {
@@ -119,6 +149,7 @@ export class HttpWriter {
     const data = this.#data(0);
     const size = data.length;
     const odd = [`${size}, ${size}`, `+${size}`, `00${size}`, `${size},`, '', '9007199254740991'];
+    odd.push(`${size};a`, `${size}.0`, `${size} b`, '18446744073709551615');
     const length = [random.pick(['Content-Length', 'content-LENGTH']), this.#or(`${size}`, odd)];
     const chunked = random.pick(['chunked', 'chunked', 'chunked', 'Chunked', 'gzip, chunked']);
     const coding = ['Transfer-Encoding', this.#or(chunked, ODD_CODINGS, 4)];

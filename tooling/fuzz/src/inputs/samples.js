@@ -4,10 +4,12 @@ import { readdirSync, readFileSync } from 'node:fs';
 const ROOT = new URL('../../../../samples/', import.meta.url);
 
 /** @type {{ kind: string, wire: string }[]} */
-const cases = readFileSync(new URL('cases/messages.jsonl', ROOT), 'utf8')
-  .trim()
-  .split('\n')
-  .map((line) => JSON.parse(line));
+const cases = ['messages', 'odd-peers'].flatMap((name) =>
+  readFileSync(new URL(`cases/${name}.jsonl`, ROOT), 'utf8')
+    .trim()
+    .split('\n')
+    .map((line) => JSON.parse(line)),
+);
 
 /** @param {string} kind */
 function captures(kind) {

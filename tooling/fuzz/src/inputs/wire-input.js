@@ -1,5 +1,5 @@
 // Whole inputs for the targets that read bytes: wire text, parser options, and how to split it.
-import { TOLERANCES } from '@x/headers/internal';
+import { TOLERANCES } from '@x/headers/options';
 import { HttpWriter } from './http-grammar.js';
 import { anyByte, mutate } from './mutate.js';
 import { SAMPLES } from './samples.js';
@@ -90,6 +90,12 @@ function messages(random, kind) {
 export function messageInput(random, kind) {
   const wire = messages(random, kind);
   const chosen = options(random, wire);
+  if (random.oneIn(24)) {
+    return inputOf(random, wire.replace(/HTTP\/1\.1/g, 'RTSP/1.0'), {
+      ...chosen,
+      protocol: 'RTSP',
+    });
+  }
   if (kind === 'request' || !random.oneIn(6)) return inputOf(random, wire, chosen);
   return inputOf(random, wire, { ...chosen, requestMethod: random.pick(['HEAD', 'CONNECT']) });
 }

@@ -16,6 +16,11 @@ export const RESPELLINGS = {
       /(\ntransfer-encoding:.*chunked)( *\t[ \t]*)/gi,
       (_all, field, blanks) => field + ' '.repeat(blanks.length),
     ),
+  'Comma after `chunked`': (head) =>
+    head.replace(
+      /(\ntransfer-encoding:.*chunked)([ \t]*,[ \t,]*)(?=\r?\n)/gi,
+      (_all, field, commas) => field + ' '.repeat(commas.length),
+    ),
   'Status 104 to 199 with a length': (head) =>
     head.replace(/^([\r\n]*HTTP\/1\.\d )1(?!0[0-3])\d\d/, '$1103'),
 };
@@ -25,6 +30,8 @@ export const RESPELLINGS = {
  * @type {Oracle<WireInput, Stream>}
  */
 export function llhttp(target, { wire, options }, { value }) {
+  // llhttp takes the start line of RTSP, but frames its responses as those of HTTP.
+  if (options.protocol === 'RTSP' && target.kind === 'response') return false;
   let start = 0;
   let hasJudged = false;
   for (const message of value.messages ?? []) {
@@ -33,7 +40,13 @@ export function llhttp(target, { wire, options }, { value }) {
     for (const respell of Object.values(RESPELLINGS)) head = respell(head);
     const rest = head + wire.slice(message.headEnd);
     const end = message.end - start;
-    const theirs = readWithLlhttp(target.kind, rest, [end - 1, end], options.requestMethod);
+    const theirs = readWithLlhttp(
+      target.kind,
+      rest,
+      [end - 1, end],
+      options.requestMethod,
+      message.tolerated,
+    );
     start = message.end;
     if (theirs.refusal) continue;
     checkEqual({ body: message.body, end }, theirs, 'llhttp frames the message otherwise');

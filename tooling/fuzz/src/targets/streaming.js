@@ -5,6 +5,7 @@ import { errors, limits, tolerance, tolerated } from '../oracles/errors.js';
 import { llhttp } from '../oracles/llhttp.js';
 import { history, scanners, splitting } from '../oracles/sameness.js';
 import { outcomeOf } from '../outcome.js';
+import { check } from '../violation.js';
 import { toWire, whole } from '../wire.js';
 
 /** @import { BodyLength, MessageHeaders, ResponseParserOptions, Tolerance } from '@x/message' */
@@ -89,6 +90,30 @@ export function readStream(kind, { wire, options }, pieces = whole(wire)) {
   );
 }
 
+// biome-ignore format: a list of words reads better filled
+const FOR_REQUESTS = [
+  'utf8Target', 'latin1Target', 'spaceInTarget', 'fragmentInTarget', 'missingVersion', 'zoneInHost',
+  'extraSpaces', 'bareLf', 'obsFold', 'spaceBeforeColon', 'malformedHeaderLine', 'controlInValue',
+  'duplicateContentLength', 'spaceAfterChunkSize',
+];
+
+/**
+ * No tolerance that is meant for responses is used for a request, or offered for one.
+ * @type {import('../types.js').Oracle<WireInput, Stream>}
+ */
+function strictFraming(_target, _input, { value: { messages = [] }, error }) {
+  const names = [
+    ...messages.flatMap((message) => message.tolerated),
+    ...(error?.tolerance ? [error.tolerance] : []),
+  ];
+  check(
+    names.every((name) => FOR_REQUESTS.includes(name)),
+    'a request is read loosely',
+    names,
+  );
+  return names.length > 0;
+}
+
 /**
  * The target for a stream of requests or of responses.
  * @param {Kind} kind
@@ -103,6 +128,16 @@ export function streamingTarget(kind) {
     defaultTolerances: DEFAULT_TOLERANCES[kind],
     generate: (random) => messageInput(random, kind),
     read: (input, pieces) => readStream(kind, input, pieces),
-    oracles: [errors, splitting, history, scanners, tolerance, tolerated, limits, llhttp],
+    oracles: [
+      errors,
+      splitting,
+      history,
+      scanners,
+      tolerance,
+      tolerated,
+      limits,
+      llhttp,
+      ...(kind === 'request' ? [strictFraming] : []),
+    ],
   };
 }

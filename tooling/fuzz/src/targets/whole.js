@@ -2,6 +2,7 @@
 import { HttpError, HttpRequest, HttpResponse } from '@x/message';
 import { messageInput } from '../inputs/wire-input.js';
 import { errors, tolerance } from '../oracles/errors.js';
+import { llhttp } from '../oracles/llhttp.js';
 import { scanners, splitting } from '../oracles/sameness.js';
 import { factsOf, outcomeOf } from '../outcome.js';
 import { check, checkEqual } from '../violation.js';
@@ -77,17 +78,20 @@ function streaming({ kind }, { wire, options }, { value, error, message }) {
 }
 
 /**
- * A parsed message is refused by `generate`, or goes out as one message with the same body.
- * @param {Target} target
+ * A parsed message goes out as one sound message with the same body, which llhttp frames alike.
+ * @param {Target<WireInput>} target
  * @param {WireInput} input
  * @param {WholeOutcome} outcome
  */
-function forwarding({ kind }, { options }, { value, error, message }) {
+function forwarding(target, input, { value, error, message }) {
+  const { kind } = target;
+  const { options } = input;
   if (error) return false;
   /** @type {Outcome<{ wire: string }>} */
   const sent = outcomeOf((result) => Object.assign(result, { wire: toWire(message.generate()) }));
-  if (sent.error instanceof HttpError) return false;
-  if (sent.error) throw sent.error;
+  // A control byte in a value cannot be mended without changing what it says.
+  if (sent.error instanceof HttpError && message.tolerated.includes('controlInValue')) return false;
+  check(!sent.error, 'a message cannot be forwarded', factsOf(sent.error));
   const { wire = '' } = sent.value;
   /** @type {Record<string, number>} */
   const limits = {};
@@ -99,11 +103,14 @@ function forwarding({ kind }, { options }, { value, error, message }) {
     options: { ...options, limits, tolerate: ['utf8Target'] },
   });
   check(!again.error, 'a forwarded message is refused', { wire, error: factsOf(again.error) });
+  const line =
+    message instanceof HttpRequest ? value.line?.with(2, String(message.target)) : value.line;
   checkEqual(
     again.value.messages?.map(({ line, body, end }) => [line, body, end]),
-    [[value.line, value.body, wire.length]],
+    [[line, value.body, wire.length]],
     'a forwarded message changed',
   );
+  llhttp(target, { ...input, wire }, again);
   return true;
 }
 
