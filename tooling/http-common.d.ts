@@ -11,6 +11,11 @@ declare module 'node:_http_common' {
     static readonly REQUEST: number;
     static readonly RESPONSE: number;
     static readonly kLenientNone: number;
+    static readonly kLenientHeaders: number;
+    static readonly kLenientChunkedLength: number;
+    static readonly kLenientVersion: number;
+    static readonly kLenientOptionalCRBeforeLF: number;
+    static readonly kLenientSpacesAfterChunkSize: number;
     // The keys of the callbacks are numbers that vary with Node's version; symbols stand for them.
     static readonly kOnHeaders: typeof onHeaders;
     static readonly kOnHeadersComplete: typeof onHeadersComplete;

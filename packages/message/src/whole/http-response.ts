@@ -92,17 +92,19 @@ export class HttpResponse extends HttpMessage<ResponseHead> {
   protected override compose(options: GenerateOptions | undefined): Output {
     const { statusCode, requestMethod } = this;
     const reason = this.#reasonPhrase ?? undefined;
-    const line = writeStatusLine(this.version, statusCode, reason, this.protocol);
     let headers = this.outgoingHeaders;
+    // Only HTTP/1.1 can carry the coding that a tolerated HTTP/1.0 response came with.
+    const version = headers === this.headers ? this.version : '1.1';
+    const line = writeStatusLine(version, statusCode, reason, this.protocol);
     if (!isBodiless(statusCode, requestMethod)) {
-      return this.frame(line, headers, declaredLength('response', this.version, headers), options);
+      return this.frame(line, headers, declaredLength('response', version, headers), options);
     }
     // After HEAD and in a 304, the fields describe the body that a GET would have had.
     const isAboutAnotherBody = requestMethod === 'HEAD' || statusCode === 304;
     if (this.parsedHead?.bodyLength.kind === 'none') {
       headers = withoutIdleFraming(headers, isAboutAnotherBody);
     }
-    const declared = declaredLength('response', this.version, headers);
+    const declared = declaredLength('response', version, headers);
     const claimsBody = declared !== undefined && (declared.kind !== 'fixed' || declared.length > 0);
     if (this.bodySize > 0 || (claimsBody && !isAboutAnotherBody)) {
       throw lengthMismatch(`A ${statusCode} response to ${requestMethod} cannot have a body`);

@@ -103,8 +103,9 @@ function forwarding(target, input, { value, error, message }) {
     options: { ...options, limits, tolerate: ['utf8Target'] },
   });
   check(!again.error, 'a forwarded message is refused', { wire, error: factsOf(again.error) });
-  const line =
-    message instanceof HttpRequest ? value.line?.with(2, String(message.target)) : value.line;
+  const line = startLineOf(message);
+  if (message instanceof HttpRequest) line[2] = String(message.target);
+  if (message.headers.has('transfer-encoding')) line[0] = '1.1';
   checkEqual(
     again.value.messages?.map(({ line, body, end }) => [line, body, end]),
     [[line, value.body, wire.length]],
