@@ -37,7 +37,7 @@ test.each(captures)('the capture %s reads the same', (file) => {
 });
 
 describe('the cases', () => {
-  const FRAMING = /^(?:content-length|transfer-encoding)/im;
+  const FRAMING = /^(?:content[- ]length|transfer-encoding)/im;
   const isSound = (each) => !each.expect.error && !each.tolerance && !each.options;
   /** Sound messages that http-parser-js frames wrongly. */
   const MISREAD = ['a coding under chunked stays', '304 with a length'];
