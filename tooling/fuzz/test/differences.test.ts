@@ -12,11 +12,13 @@ const CHUNKS = '2\r\nhi\r\n0\r\n\r\n';
 const coded = (codings) => `Transfer-Encoding: ${codings}\r\n\r\n${CHUNKS}`;
 const extended = (text) => post(`Transfer-Encoding: chunked\r\n\r\n2${text}\r\nhi\r\n0\r\n\r\n`);
 
-// The row, its input, and what we and llhttp give: an error code, or the body in a list.
+// The row, its input, and what we and llhttp give: an error code, or the body in a list. Last come
+// any tolerances that the row names.
 // biome-ignore format: a line for each row
 const ROWS = [
   ['Tab after `chunked`', ok(coded('chunked\t')), ['hi'], [CHUNKS]],
   ['Tab after `chunked`', post(`Connection: upgrade\r\nUpgrade: a\r\n${coded('chunked\t')}`), ['hi'], ['']],
+  ['Comma after `chunked`', ok(coded('chunked,')), ['hi'], [CHUNKS], ['emptyCoding']],
   ['Status 104 to 199 with a length', 'HTTP/1.1 199 X\r\nContent-Length: 2\r\n\r\nhi', [''], ['hi']],
 
   ['Unknown method', request('FROB / HTTP/1.1'), [''], 'HPE_INVALID_METHOD'],
@@ -56,11 +58,14 @@ const documented = new Map(
   Array.from(page.matchAll(/^\| (?!Case |-)(.+?) \|.*$/gm), ([row, name]) => [name, row]),
 );
 
-test.each(ROWS)('%s', (name, wire, ours, theirs) => {
+test.each(ROWS)('%s', (name, wire, ours, theirs, alsoTolerate) => {
   const kind = wire.startsWith('HTTP/') ? 'response' : 'request';
-  const { value, error } = readStream(kind, { wire });
+  const { value, error } = readStream(kind, { wire, options: { alsoTolerate } });
   const [first] = value.messages;
   expect(first?.end === undefined ? error.code : [first.body]).toEqual(ours);
+  if (typeof ours === 'string' && error.tolerance) {
+    expect(documented.get(name)).toContain(`\`${error.tolerance}\``);
+  }
   const { refusal, body } = readWithLlhttp(kind, wire, []);
   expect(refusal ?? [body]).toEqual(theirs);
   for (const code of [ours, theirs]) {
