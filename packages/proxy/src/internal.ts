@@ -1,3 +1,4 @@
 // Shared with the other h1kit packages. Outside the compatibility promise.
+
+export { unbracketHost as unbracket } from '@x/uri';
 export { type ProxyEndpoint, readProxyUrl, speaksHttp } from './choose/proxy-url.js';
-export { unbracket } from './host.js';

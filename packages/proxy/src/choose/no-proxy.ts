@@ -1,14 +1,15 @@
 // The no_proxy list. No standard defines it; docs/proxies.md has the rules.
 import { parseIpAddress } from '@x/uri';
-import { tryNormalizeHost } from '../host.js';
+import { portOf, tryNormalizeHost } from '../host.js';
 
 /** A bare IPv6 address has colons of its own, and so cannot have a port. */
 const WITH_PORT = /^(\[.*\]|[^:]*):(\d+)$/;
 const RANGE = /^([^/]*)(?:\/(\d{1,3}))?$/;
 const IPV4_MAPPED_PREFIX = [0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0xff, 0xff];
 
-/** Whether the list covers a host, given as a URL spells it. A malformed entry covers nothing. */
-export function isExempt(list: string, host: string, port: number): boolean {
+/** Whether the list covers a URL. A malformed entry covers nothing. */
+export function isExempt(list: string, url: URL): boolean {
+  const [host, port] = [url.hostname, portOf(url)];
   const address = parseIpAddress(host);
   return list.split(/[\s,]+/).some((entry) => {
     const [, pattern = entry, onlyPort] = WITH_PORT.exec(entry) ?? [];

@@ -5,13 +5,11 @@ import { parseProxyUrl, readProxyUrl } from './proxy-url.js';
 /** Environment variables, such as `process.env`. */
 export type ProxyEnvironment = Readonly<Record<string, string | undefined>>;
 
-const PLAIN = { variable: 'http_proxy', port: 80 };
-const SECURE = { variable: 'https_proxy', port: 443 };
-const SCHEMES: Readonly<Record<string, typeof PLAIN | undefined>> = {
-  'http:': PLAIN,
-  'ws:': PLAIN,
-  'https:': SECURE,
-  'wss:': SECURE,
+const VARIABLES: Readonly<Record<string, string | undefined>> = {
+  'http:': 'http_proxy',
+  'ws:': 'http_proxy',
+  'https:': 'https_proxy',
+  'wss:': 'https_proxy',
 };
 
 /**
@@ -22,19 +20,27 @@ export function proxyFor(url: string | URL, env: ProxyEnvironment): URL | undefi
   if (typeof env !== 'object' || env === null) {
     throw new ProxyError('ProxyConfig', 'proxyFor needs an environment, such as process.env');
   }
-  const { protocol, hostname, port } = parseTarget(url);
-  const scheme = SCHEMES[protocol];
-  if (scheme === undefined) return undefined;
-  const chosen = read(env, scheme.variable) ?? read(env, 'all_proxy');
+  const chosen = variableFor(parseTarget(url), env);
   if (chosen === undefined) return undefined;
-  const exemptions = read(env, 'no_proxy')?.value ?? '';
-  if (isExempt(exemptions, hostname, port ? Number(port) : scheme.port)) return undefined;
-  const proxy = parseProxyUrl(chosen.value, chosen.name);
-  readProxyUrl(proxy, chosen.name);
-  return proxy;
+  readProxyUrl(chosen.value, chosen.name);
+  return parseProxyUrl(chosen.value, chosen.name);
 }
 
-function parseTarget(url: string | URL): URL {
+/** The variable that names the proxy for a URL, unless the URL is exempt. */
+export function variableFor(
+  url: URL,
+  env: ProxyEnvironment,
+  noProxy?: string,
+): { name: string; value: string } | undefined {
+  const variable = VARIABLES[url.protocol];
+  const chosen = variable && (read(env, variable) ?? read(env, 'all_proxy'));
+  if (!chosen) return undefined;
+  const exemptions = noProxy ?? read(env, 'no_proxy')?.value;
+  return exemptions && isExempt(exemptions, url) ? undefined : chosen;
+}
+
+/** Parses the URL that a proxy is to be chosen for. */
+export function parseTarget(url: string | URL): URL {
   try {
     return new URL(url);
   } catch {

@@ -1,20 +1,20 @@
 // CONNECT: RFC 9110, section 9.3.6.
+import { encodeLatin1 } from '@x/headers/bytes';
+import { warnOfUnknownOptions } from '@x/headers/options';
 import {
   HttpError,
-  HttpRequest,
   type Limits,
   MessageHeaders,
   type MessageHeadersInit,
   type ResponseHead,
-  ResponseParser,
 } from '@x/message';
-import { defaultReasonPhrase } from '@x/message/internal';
-import { basicAuthorization, type ProxyCredentials } from '../credentials.js';
+import { basicAuthorization, type ProxyCredentials } from '../auth/credentials.js';
 import { checkPort, normalizeHost } from '../host.js';
-import { ProxyError } from '../proxy-error.js';
+import { ProxyError, statusOf, unauthorized } from '../proxy-error.js';
 import { Handshake } from './handshake.js';
+import { isInterim, MAX_INTERIM_REPLIES, ReplyReader } from './reply-reader.js';
 
-const MAX_INTERIM_REPLIES = 8;
+const OPTION_NAMES = ['host', 'port', 'auth', 'headers', 'limits'];
 
 /** Where a CONNECT tunnel leads, and what the proxy is told. */
 export interface ConnectHandshakeOptions {
@@ -40,85 +40,72 @@ export interface ConnectResult {
 export class ConnectHandshake extends Handshake<ConnectResult> {
   readonly #authority: string;
   readonly #hasCredentials: boolean;
-  readonly #parser: ResponseParser;
-  #interimReplies = 0;
-  #bytesConsumed = 0;
+  readonly #reply: ReplyReader;
 
   constructor(options: ConnectHandshakeOptions) {
     super();
+    warnOfUnknownOptions('ConnectHandshake', options, OPTION_NAMES);
     const { auth, limits } = options;
     const target = `${normalizeHost(options.host)}:${checkPort(options.port)}`;
-    const given = checkConnectHeaders(options.headers);
-    const headers = new MessageHeaders(given.has('host') ? given : [['Host', target], ...given]);
+    const headers = checkConnectHeaders(options.headers);
     if (auth && !headers.has('proxy-authorization')) {
       headers.append('Proxy-Authorization', basicAuthorization(auth));
     }
     this.#authority = target;
     this.#hasCredentials = headers.has('proxy-authorization');
-    this.#parser = new ResponseParser({ requestMethod: 'CONNECT', tolerate: 'all', limits });
-    this.send(new HttpRequest({ method: 'CONNECT', target, headers }).generate());
+    this.#reply = new ReplyReader('CONNECT', limits);
+    const host = headers.has('host') ? '' : `Host: ${target}\r\n`;
+    this.send(encodeLatin1(`CONNECT ${target} HTTP/1.1\r\n${host}${headers.serialize()}\r\n`));
   }
 
   override get bytesConsumed(): number {
-    return this.#bytesConsumed;
+    return this.#reply.bytesConsumed;
+  }
+
+  /** @internal After a refusal, it can read on to the end of the body. */
+  get reply(): ReplyReader {
+    return this.#reply;
   }
 
   /** @internal */
   protected override read(bytes: Uint8Array): ConnectResult | undefined {
-    this.#bytesConsumed += bytes.length;
-    this.#parser.feed(bytes);
-    const response = this.#finalHead();
+    let response: ResponseHead | undefined;
+    try {
+      response = this.#reply.readHead(bytes);
+    } catch (cause) {
+      if (!(cause instanceof HttpError)) throw cause;
+      throw this.#unreadable(
+        `The proxy's reply to CONNECT cannot be read: ${cause.message}`,
+        cause,
+      );
+    }
     if (response === undefined) return undefined;
-    this.#bytesConsumed = this.#parser.offset;
     if (response.statusCode < 200 || response.statusCode > 299) throw this.#refusal(response);
-    return { response, rest: this.#parser.takeUnread() };
+    return { response, rest: this.#reply.takeRest() };
   }
 
   /** @internal */
   protected override cutOff(): Error {
-    const { offset, unreadLength } = this.#parser;
-    let cause: unknown = new HttpError('Incomplete', 'No final reply came', {
-      offset: offset + unreadLength,
-      section: 'start-line',
-    });
-    try {
-      this.#parser.finish();
-      this.#parser.next();
-    } catch (error) {
-      cause = error;
-    }
     const message = 'The proxy closed the connection before the end of its reply to CONNECT';
-    return new ProxyError('ProxyConnect', message, { cause });
+    return this.#unreadable(message, this.#reply.cutOff());
   }
 
-  #finalHead(): ResponseHead | undefined {
-    try {
-      for (let event = this.#parser.next(); event; event = this.#parser.next()) {
-        if (event.type !== 'head') continue;
-        const { statusCode } = event.head;
-        const isInterim = statusCode >= 100 && statusCode < 200 && statusCode !== 101;
-        if (!isInterim || ++this.#interimReplies > MAX_INTERIM_REPLIES) return event.head;
-      }
-      return undefined;
-    } catch (cause) {
-      if (!(cause instanceof HttpError)) throw cause;
-      const message = `The proxy's reply to CONNECT cannot be read: ${cause.message}`;
-      throw new ProxyError('ProxyConnect', message, { cause });
+  #unreadable(message: string, cause: HttpError): ProxyError {
+    if (cause.section === 'start-line' || this.#reply.statusSeen !== 407) {
+      return new ProxyError('ProxyConnect', message, { cause });
     }
+    const problem = 'The proxy wants credentials, or other ones, and its 407 cannot be read';
+    return new ProxyError('ProxyUnauthorized', problem, { cause });
   }
 
   #refusal(response: ResponseHead): ProxyError {
-    const { statusCode } = response;
-    // The proxy's own phrase stays out of the message: it could repeat the credentials.
-    const status = `${statusCode} ${defaultReasonPhrase(statusCode)}`.trim();
-    if (statusCode === 401 || statusCode === 407) {
+    if (response.statusCode === 401 || response.statusCode === 407) {
       const problem = this.#hasCredentials ? 'rejected the credentials' : 'wants credentials';
-      return new ProxyError('ProxyUnauthorized', `The proxy ${problem}: ${status}`, { response });
+      return unauthorized(problem, response);
     }
-    const message =
-      this.#interimReplies > MAX_INTERIM_REPLIES
-        ? `The proxy sent more than ${MAX_INTERIM_REPLIES} interim replies to CONNECT`
-        : `The proxy refused a tunnel to ${this.#authority}: ${status}`;
+    const message = isInterim(response)
+      ? `The proxy sent more than ${MAX_INTERIM_REPLIES} interim replies to CONNECT`
+      : `The proxy refused a tunnel to ${this.#authority}: ${statusOf(response)}`;
     return new ProxyError('ProxyConnect', message, { response });
   }
 }

@@ -1,8 +1,8 @@
-import { assertBytes, concatBytes, NO_BYTES } from '@x/headers/internal';
+import { concatBytes, toBytes } from '@x/headers/bytes';
 
-/** What `ConnectHandshake` and `Socks5Handshake` share: bytes in, bytes out, and no I/O. */
+/** What the handshakes share: bytes in, bytes out, and no I/O. */
 export abstract class Handshake<Result> {
-  #due: Uint8Array<ArrayBuffer> = NO_BYTES;
+  #due: Uint8Array<ArrayBuffer> | undefined;
   #wasRequested = false;
   #isOpen = false;
   #failure: unknown;
@@ -13,7 +13,7 @@ export abstract class Handshake<Result> {
   /** What to send now: at the start, and after each `feed`. It is empty if nothing is due. */
   request(): Uint8Array<ArrayBuffer> {
     this.#wasRequested = true;
-    return this.#due;
+    return this.#due ?? new Uint8Array(0);
   }
 
   /**
@@ -22,10 +22,11 @@ export abstract class Handshake<Result> {
    */
   feed(bytes: Uint8Array): Result | undefined {
     if (this.#isOpen) throw new TypeError('feed() was called after the tunnel opened');
-    assertBytes(bytes);
-    if (this.#wasRequested) this.#due = NO_BYTES;
+    if (typeof bytes === 'string') throw new TypeError('Expected a Uint8Array, but got String');
+    const input = toBytes(bytes);
+    if (this.#wasRequested) this.#due = undefined;
     this.#wasRequested = false;
-    const result = this.#attempt(() => this.read(bytes));
+    const result = this.#attempt(() => this.read(input));
     this.#isOpen = result !== undefined;
     return result;
   }
@@ -38,9 +39,9 @@ export abstract class Handshake<Result> {
     });
   }
 
-  /** @internal Makes bytes due. */
-  protected send(bytes: Uint8Array): void {
-    this.#due = concatBytes([this.#due, bytes]);
+  /** @internal Makes bytes due, and gives them up. */
+  protected send(bytes: Uint8Array<ArrayBuffer>): void {
+    this.#due = this.#due ? concatBytes([this.#due, bytes]) : bytes;
   }
 
   /** @internal */

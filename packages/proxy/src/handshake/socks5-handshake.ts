@@ -2,9 +2,10 @@
 //
 //   method -+-> password -+-> connect -> open
 //           +-------------+
-import { concatBytes, NO_BYTES, toBytes } from '@x/headers/internal';
+import { concatBytes, toBytes } from '@x/headers/bytes';
+import { warnOfUnknownOptions } from '@x/headers/options';
 import { parseIpAddress } from '@x/uri';
-import { encodeCredential, type ProxyCredentials } from '../credentials.js';
+import { credential, type ProxyCredentials } from '../auth/credentials.js';
 import { checkPort, normalizeHost } from '../host.js';
 import { ProxyError } from '../proxy-error.js';
 import { Handshake } from './handshake.js';
@@ -51,14 +52,15 @@ export interface Socks5Result {
 /** Asks a SOCKS5 proxy for a tunnel. It takes turns, so send `request()` after each `feed`. */
 export class Socks5Handshake extends Handshake<Socks5Result> {
   readonly #authority: string;
-  readonly #login: Uint8Array | undefined;
-  readonly #connect: Uint8Array;
+  readonly #login: Uint8Array<ArrayBuffer> | undefined;
+  readonly #connect: Uint8Array<ArrayBuffer>;
   #awaited: 'method' | 'password' | 'connect' = 'method';
-  #unread: Uint8Array = NO_BYTES;
+  #unread: Uint8Array = new Uint8Array(0);
   #bytesConsumed = 0;
 
   constructor(options: Socks5HandshakeOptions) {
     super();
+    warnOfUnknownOptions('Socks5Handshake', options, ['host', 'port', 'auth']);
     const host = normalizeHost(options.host);
     const port = checkPort(options.port);
     this.#authority = `${host}:${port}`;
@@ -117,7 +119,7 @@ export class Socks5Handshake extends Handshake<Socks5Result> {
     this.#ask('connect', this.#connect);
   }
 
-  #ask(awaited: 'password' | 'connect', request: Uint8Array): void {
+  #ask(awaited: 'password' | 'connect', request: Uint8Array<ArrayBuffer>): void {
     this.#awaited = awaited;
     this.send(request);
   }
@@ -145,15 +147,15 @@ function addressSize(type: number, firstByte: number): number {
   throw new ProxyError('ProxyConnect', `The proxy's reply has the unknown address type ${type}`);
 }
 
-function loginRequest(auth: ProxyCredentials): Uint8Array {
+function loginRequest(auth: ProxyCredentials): Uint8Array<ArrayBuffer> {
   return Uint8Array.of(
     PASSWORD_VERSION,
-    ...counted('username', encodeCredential(auth, 'username')),
-    ...counted('password', encodeCredential(auth, 'password')),
+    ...counted('username', toBytes(credential(auth, 'username'))),
+    ...counted('password', toBytes(credential(auth, 'password'))),
   );
 }
 
-function connectRequest(host: string, port: number): Uint8Array {
+function connectRequest(host: string, port: number): Uint8Array<ArrayBuffer> {
   const ip = parseIpAddress(host);
   const address = ip
     ? [ip.length === 4 ? IPV4 : IPV6, ...ip]

@@ -1,7 +1,9 @@
 import type { Socket } from 'node:net';
+import { warnOfUnknownOptions } from '@x/headers/options';
+import { createChooser } from '../choose/chooser.js';
 import { checkPort, normalizeHost } from '../host.js';
-import { dial } from './dial.js';
-import { createRouting, type RoutingOptions } from './routing.js';
+import { openSocket } from './network.js';
+import { joinArguments, type RoutingOptions, readRouting } from './options.js';
 
 /** Idle milliseconds before TCP probes the peer, as with undici's own connector. */
 const KEEP_ALIVE_DELAY = 60_000;
@@ -19,22 +21,28 @@ export type Connector = (
 ) => void;
 
 /** A connector for undici: `new Agent({ connect: createConnector() })`. It tunnels plain HTTP too. */
-export function createConnector(options: RoutingOptions | string | URL = {}): Connector {
-  const routing = createRouting(options);
+export function createConnector(
+  proxyOrOptions?: RoutingOptions | string | URL,
+  moreOptions?: RoutingOptions,
+): Connector {
+  const options = joinArguments(proxyOrOptions, moreOptions);
+  const routing = readRouting(options, moreOptions !== undefined);
+  warnOfUnknownOptions('createConnector', options, routing.names);
+  const choose = createChooser(routing.settings);
+  const tls = { ALPNProtocols: ['http/1.1'], ...routing.tls, ...routing.overridingTls };
 
   async function open(origin: Parameters<Connector>[0]): Promise<Socket> {
-    const { tls, localAddress } = routing.options;
     const isSecure = origin.protocol === 'https:';
     const host = normalizeHost(origin.hostname);
     const port = checkPort(Number(origin.port || (isSecure ? 443 : 80)));
-    const proxy = routing.proxyOf(`${origin.protocol}//${host}:${port}`);
-    const servername = tls?.servername ?? origin.servername ?? undefined;
-    const socket = await dial(proxy ? { kind: 'tunnel', proxy } : { kind: 'direct' }, {
-      ...routing.options,
+    const servername = tls.servername ?? origin.servername ?? undefined;
+    const localAddress = origin.localAddress ?? routing.socket.localAddress;
+    const socket = await openSocket(() => choose(new URL(`${origin.protocol}//${host}:${port}`)), {
+      ...routing,
       host,
       port,
-      localAddress: origin.localAddress ?? localAddress,
-      tls: isSecure ? { ALPNProtocols: ['http/1.1'], ...tls, servername } : undefined,
+      socket: { ...routing.socket, localAddress },
+      tls: isSecure ? { ...tls, servername } : undefined,
     });
     return socket.setKeepAlive(true, KEEP_ALIVE_DELAY);
   }
