@@ -1,0 +1,1 @@
+export { createPacResolver, type PacOptions, type PacResolver } from './pac/resolver.js';
