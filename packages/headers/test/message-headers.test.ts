@@ -196,3 +196,23 @@ describe('incremental parsing', () => {
     expect(() => headers.parse('\r\n')).toThrow(code('HeaderLineMissingColon'));
   });
 });
+
+test('the text of the fields follows every change', () => {
+  const headers = new MessageHeaders();
+  const steps = [
+    [() => headers.appendAll(new MessageHeaders({ A: 1 })), 'A: 1\r\n'],
+    [() => headers.append('B', 2), 'A: 1\r\nB: 2\r\n'],
+    [() => headers.set('a', 3), 'a: 3\r\nB: 2\r\n'],
+    [() => headers.delete('b'), 'a: 3\r\n'],
+    [() => headers.parse('C:4\r\n\r\n'), 'a: 3\r\nC: 4\r\n'],
+    [() => headers.appendAll(headers), 'a: 3\r\nC: 4\r\na: 3\r\nC: 4\r\n'],
+  ];
+  expect(headers.serialize()).toBe('');
+  for (const [change, text] of steps) {
+    change();
+    expect(headers.serialize()).toBe(text);
+  }
+  expect(headers.filter((name) => name === 'C').serialize()).toBe('C: 4\r\nC: 4\r\n');
+  expect(headers.size).toBe(4);
+  expect(MessageHeaders.from(headers)).toBe(headers);
+});

@@ -1,4 +1,6 @@
+import { inspect } from 'node:util';
 import { expect, test } from 'vitest';
+import { Head } from '../src/index.js';
 import { head } from './request.js';
 
 const names = (headers) => [...headers].map(([name]) => name).join(' ');
@@ -46,3 +48,17 @@ test('expects 100 Continue on HTTP/1.1 only', () => {
   expect(head('PUT / HTTP/1.0', 'Expect: 100-continue').expectsContinue).toBe(false);
   expect(head('PUT / HTTP/1.1', 'Expect: other').expectsContinue).toBe(false);
 });
+
+test('console.log shows the fields', () => {
+  expect(inspect(Head.parse('GET /a HTTP/1.1\r\nX-A: b\r\n\r\n'))).toMatch(/Head.*'\/a'.*'X-A'/s);
+});
+
+test.each(['X-A', 'x-a, close', `close, X-A, ${'y'.repeat(35)}`])(
+  'Connection: %s drops only what it names',
+  (value) => {
+    const head = Head.parse(
+      `GET / HTTP/1.1\r\nConnection: ${value}\r\nx-A: 1\r\nX-B: 2\r\nHint: 3\r\n\r\n`,
+    );
+    expect([...head.headers()].map(([name]) => name)).toEqual(['X-B', 'Hint']);
+  },
+);

@@ -76,3 +76,13 @@ test('gives a URI that reads back with the same parts', () => {
     runs,
   );
 });
+
+test('a Uri and a UriError of another copy of the package are taken for what they are', async () => {
+  const [mine, other] = await Promise.all([import('../src/index.js'), import('../dist/index.js')]);
+  const base = Uri.parse('http://a/b/c');
+  expect(`${base.resolve(other.Uri.parse('../d'))}`).toBe('http://a/d');
+  expect(base.equals(other.Uri.parse('HTTP://a:80/b/c'))).toBe(true);
+  expect(other.UriError).not.toBe(mine.UriError);
+  expect(() => other.Uri.parse('%')).toThrow(mine.UriError);
+  expect(new Error() instanceof mine.UriError).toBe(false);
+});

@@ -50,7 +50,7 @@ export class HttpResponse extends HttpMessage<ResponseHead> {
     options: Pick<ResponseParserOptions, 'requestMethod'> = {},
   ): Promise<HttpResponse> {
     const body = new Uint8Array(await response.arrayBuffer());
-    const headers = headersOfFetched(response, body);
+    const headers = headersOfFetched(response, body, true);
     const reasonPhrase = response.statusText || undefined;
     return new HttpResponse({
       ...options,
