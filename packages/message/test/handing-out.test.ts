@@ -131,12 +131,15 @@ test.each([
   ['deflate', new TextEncoder().encode('текст '.repeat(30)), undefined],
   ['br', bytes('\0\x01'), undefined, { 'Content-Length': 6 }],
   ['compress', bytes('some text'), 'compress'],
-])('a rewrapped response names %s only while its body has it: %#', async (coding, body, kept, more) => {
-  const response = await HttpResponse.fromFetch(
-    new Response(body, { headers: { 'Content-Encoding': coding, ...more } }),
-  );
-  expect(response.headers.get('content-encoding')).toBe(kept);
-});
+])(
+  'a rewrapped response names %s only while its body has it: %#',
+  async (coding, body, kept, more) => {
+    const response = await HttpResponse.fromFetch(
+      new Response(body, { headers: { 'Content-Encoding': coding, ...more } }),
+    );
+    expect(response.headers.get('content-encoding')).toBe(kept);
+  },
+);
 
 test('an error about output names no tolerance', () => {
   const headers = [

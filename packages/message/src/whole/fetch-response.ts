@@ -23,21 +23,34 @@ export function toStatusText(reasonPhrase: string): string {
  * content coding without saying so, and `firstBytes` of the body help to tell whether it has.
  * `isWhole` says that they are all of it.
  */
-export function headersOfFetched(response: Response, firstBytes?: Uint8Array, isWhole = false): MessageHeaders {
+export function headersOfFetched(
+  response: Response,
+  firstBytes?: Uint8Array,
+  isWhole = false,
+): MessageHeaders {
   const headers = new MessageHeaders(response.headers);
   if (response.body === null) return headers;
   const known = (response.body as { [CONTENT_DECODED]?: boolean })[CONTENT_DECODED];
   if (known !== undefined) headers.delete('transfer-encoding');
-  if (headers.has('content-encoding') && (known ?? seemsDecoded(response, headers, firstBytes, isWhole))) {
+  if (
+    headers.has('content-encoding') &&
+    (known ?? seemsDecoded(response, headers, firstBytes, isWhole))
+  ) {
     headers.delete('content-encoding');
     headers.delete('content-length');
   }
   return headers;
 }
 
-function seemsDecoded(response: Response, headers: MessageHeaders, bytes: Uint8Array | undefined, isWhole: boolean): boolean {
+function seemsDecoded(
+  response: Response,
+  headers: MessageHeaders,
+  bytes: Uint8Array | undefined,
+  isWhole: boolean,
+): boolean {
   const codings = headers.tokens('content-encoding');
-  if (codings.length === 0 || !codings.every((coding) => UNDONE_BY_FETCH.test(coding))) return false;
+  if (codings.length === 0 || !codings.every((coding) => UNDONE_BY_FETCH.test(coding)))
+    return false;
   const start = bytes === undefined ? '' : decodeLatin1(bytes.subarray(0, START_SIZE));
   const outer = codings[codings.length - 1].toLowerCase();
   // Only a response that was fetched has a URL. Not every runtime knows zstd.
