@@ -266,6 +266,20 @@ test.each([() => new Response('"a"'), () => Response.json('a')])(
   },
 );
 
+test.each([
+  ['spaceInTarget', get('/a b?c d', CLOSE), 'a/a%20b?c%20d'],
+  ['fragmentInTarget', get('/a?b#c', CLOSE), 'a/a?b'],
+  ['latin1Target', get('/\xe9', CLOSE), 'a/%E9'],
+  ['missingVersion', 'GET /a\r\n\r\n', 'localhost/a'],
+  ['zoneInHost', get('/', CLOSE).replace(': a', ': [fe80::1%eth0]:631'), '[fe80::1]:631/'],
+])('with %s a Fetch handler gets a sound URL', async (tolerance, wire, url) => {
+  const options = {
+    fetch: (request) => new Response(`<${request.url}>`),
+    alsoTolerate: [tolerance],
+  };
+  expect(await ask('tcp', options, wire)).toContain(`<http://${url}>`);
+});
+
 test('alsoTolerate reaches the parser', async () => {
   const options = { handler: () => ({}), alsoTolerate: ['bareLf'] };
   expect(statuses(await ask('tcp', options, get('/', `A: b\n${CLOSE}`)))).toEqual([200]);

@@ -40,15 +40,16 @@ function findKeys(): Keys | false {
   return !Object.values(found).includes(undefined) && (found as Keys);
 }
 
-/** Takes what a socket has read. */
-export type Receiver = (bytes: Uint8Array, isReused: boolean) => void;
+/** Takes what a socket has read, and says whether it was all one piece of a body. */
+export type Receiver = (bytes: Uint8Array, isReused: boolean) => boolean;
 
 /** The reading end of one socket. */
 export class DirectReader {
   /** While this is unset, or the socket is paused, bytes go into the socket's stream as usual. */
   #receiver: Receiver | undefined;
   readonly #socket: Socket;
-  #wasFull = false;
+  /** Whether the last read filled the buffer with body, as the next then most likely will. */
+  #isInBody = false;
 
   private constructor(socket: Socket, receiver: Receiver) {
     this.#socket = socket;
@@ -90,15 +91,15 @@ export class DirectReader {
     const socket = this.#socket;
     const isReused = buffer === shared;
     const bytes = new Uint8Array(isReused ? sharedMemory : buffer.buffer, 0, size);
-    this.#wasFull = size === READ_SIZE;
     if (this.#receiver === undefined || !socket.readableFlowing || socket.readableLength > 0) {
-      return socket.push(isReused || !this.#wasFull ? Buffer.from(bytes) : buffer);
+      this.#isInBody = size === READ_SIZE;
+      return socket.push(this.#isInBody && !isReused ? buffer : Buffer.from(bytes));
     }
-    this.#receiver(bytes, isReused);
+    this.#isInBody = this.#receiver(bytes, isReused) && size === READ_SIZE;
     return true;
   };
 
-  /** A full read is most likely followed by more body, which a buffer of its own saves copying. */
+  /** A buffer of its own saves copying a piece of body. */
   readonly #nextBuffer = (): Uint8Array | undefined =>
-    this.#wasFull ? Buffer.allocUnsafeSlow(READ_SIZE) : shared;
+    this.#isInBody ? Buffer.allocUnsafeSlow(READ_SIZE) : shared;
 }

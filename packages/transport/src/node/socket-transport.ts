@@ -1,6 +1,6 @@
 import type { Socket } from 'node:net';
 import { decodeLatin1 } from '@x/headers/bytes';
-import { LARGE, offer } from '../body/ownership.js';
+import { LARGE, offer, withdraw } from '../body/ownership.js';
 import { Transport } from '../transport.js';
 import { DirectReader } from './direct-reader.js';
 
@@ -164,14 +164,11 @@ export class SocketTransport extends Transport<Socket> {
     if (this.stream.readableEnded) queueMicrotask(this.#judgeEnd);
   };
 
-  readonly #onData = (bytes: Uint8Array, isReused = false): void => {
-    if (isReused || bytes.length < LARGE) {
-      this.noteData(bytes);
-      return;
-    }
-    offer(bytes.buffer);
+  readonly #onData = (bytes: Uint8Array, isReused = false): boolean => {
+    const { length } = bytes;
+    offer(isReused || length < LARGE ? undefined : bytes.buffer);
     this.noteData(bytes);
-    offer(undefined);
+    return withdraw() === length;
   };
 
   readonly #onDrain = (): void => this.noteDrain();
