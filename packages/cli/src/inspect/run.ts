@@ -1,7 +1,7 @@
 import { stat } from 'node:fs/promises';
 import { inspect as readItems } from '@x/inspect';
 import { EXIT_FAILED, EXIT_OK } from '../exit.js';
-import { openInput } from '../input.js';
+import { openInput, openLargeFile } from '../input.js';
 import { OutputClosed, type Terminal } from '../terminal/output.js';
 import { withProgress } from '../terminal/progress.js';
 import type { InspectOptions } from './options.js';
@@ -9,6 +9,7 @@ import { Report } from './report.js';
 
 /** A pipe that has given less than this is slow, not long. */
 const LONG_PIPE = 1024 * 1024;
+const LARGE_FILE = 1024 * 1024;
 
 /** Runs `h1 inspect`, and gives its exit code. */
 export async function inspect(
@@ -20,8 +21,8 @@ export async function inspect(
   const { out, err } = terminal;
   // A body need not end its last line, which the progress would then draw over.
   const showsProgress = err.canRedraw && !(body && out.isTerminal);
-  const size = showsProgress ? await sizeOf(file) : undefined;
-  const input = openInput(file);
+  const size = await sizeOf(file);
+  const input = file && (size ?? 0) > LARGE_FILE ? openLargeFile(file) : openInput(file);
   const pieces = showsProgress
     ? withProgress(input.pieces, size, err, size ? 0 : LONG_PIPE)
     : input.pieces;

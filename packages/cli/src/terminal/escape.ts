@@ -2,6 +2,8 @@
 
 /** C0, DEL, C1, and what reorders, breaks or hides text. */
 const UNSAFE = /[\p{Cc}\p{Bidi_Control}\u200b\u2028\u2029\ufeff]/gu;
+/** Nearly all text is printable ASCII, which is far quicker to test for than to replace in. */
+const NOT_PLAIN = /[^ -~]/;
 const NAMED: Readonly<Record<string, string>> = { '\t': '\\t', '\n': '\\n', '\r': '\\r' };
 /** What may be one UTF-8 character, or else one high byte. */
 const HIGH_BYTES =
@@ -18,7 +20,7 @@ function escapeChar(char: string): string {
 
 /** Text as one line that is safe to show. */
 export function escapeText(text: string): string {
-  return text.replace(UNSAFE, escapeChar);
+  return NOT_PLAIN.test(text) ? text.replace(UNSAFE, escapeChar) : text;
 }
 
 /** Text that is safe to show, with its tabs and line ends kept. A CR alone is escaped. */
@@ -30,6 +32,7 @@ export function escapeLines(text: string): string {
 
 /** Bytes, one to a character as in a field value, as a safe line: UTF-8 as text, the rest as `\xNN`. */
 export function escapeBytes(bytes: string): string {
+  if (!NOT_PLAIN.test(bytes)) return bytes;
   const text = bytes.replace(HIGH_BYTES, (sequence) => {
     const digits = [...sequence].map((byte) => hex(byte, 2));
     const isValid = sequence.length > 1 && !NOT_A_CHARACTER.test(sequence);

@@ -74,17 +74,35 @@ export class Message {
   begin(parsed: AnyHead, shown: Shown = {}): Turn {
     const facts = 'method' in parsed ? this.#checkRequest(parsed, shown) : undefined;
     const turn = this.#conversation.add(parsed);
-    const head: InspectedHead = {
-      ...('method' in parsed
-        ? { type: 'request', method: parsed.method, target: shown.target ?? parsed.rawTarget }
-        : { type: 'response', statusCode: parsed.statusCode, reasonPhrase: parsed.reasonPhrase }),
-      version: shown.version ?? parsed.version,
-      headers: parsed.headers.toJSON(),
-      framing: parsed.bodyLength.kind,
-      exchange: turn.exchange,
-      ...this.place,
-      line: this.#out.lineInFile(this.place.line),
-    };
+    const version = shown.version ?? parsed.version;
+    const headers = parsed.headers.toJSON();
+    const framing = parsed.bodyLength.kind;
+    const { exchange } = turn;
+    const line = this.#out.lineInFile(this.place.line);
+    // On Node 20, a literal that begins with a spread costs more than the parsing does.
+    const head: InspectedHead =
+      'method' in parsed
+        ? {
+            type: 'request',
+            method: parsed.method,
+            target: shown.target ?? parsed.rawTarget,
+            version,
+            headers,
+            framing,
+            exchange,
+            line,
+          }
+        : {
+            type: 'response',
+            statusCode: parsed.statusCode,
+            reasonPhrase: parsed.reasonPhrase,
+            version,
+            headers,
+            framing,
+            exchange,
+            line,
+          };
+    Object.assign(head, this.place, { line });
     this.#begun = { parsed, head, turn, facts };
     if (this.#out.settings.parts !== undefined) this.#out.emit({ type: 'head', head });
     return turn;
@@ -104,18 +122,20 @@ export class Message {
     if (this.#begun === undefined) throw new TypeError('finish() was called before begin()');
     const { parsed, head, turn, facts } = this.#begun;
     this.#endParts();
-    this.#out.emit({
-      ...head,
-      ...(facts as RequestFacts),
+    const outcome = {
       bodySize: this.bodySize,
-      ...(this.isDecoded && { isDecoded: true }),
       trailers: trailers?.toJSON() ?? [],
       tolerated: parsed.tolerated,
       inTunnel: turn.inTunnel,
       opaqueSize,
       warnings: this.#sortedWarnings(),
-      ...(this.#kept && { bytes: this.#kept.bytes() }),
-    });
+    };
+    // A head that has been handed on as a part must stay as it is.
+    const start = this.#out.settings.parts === undefined ? head : Object.assign({}, head);
+    const item = Object.assign(start, facts as RequestFacts, outcome);
+    if (this.isDecoded) Object.assign(item, { isDecoded: true });
+    if (this.#kept) Object.assign(item, { bytes: this.#kept.bytes() });
+    this.#out.emit(item);
   }
 
   /** Hands on an error in place of the message. `offset` counts from the message's first byte. */

@@ -52,8 +52,8 @@ export function parserFor(line: string, reading: Reading): RequestParser | Respo
   const { isStrict, requestMethod, onTolerated } = reading;
   // With no version required, any two words would be a request.
   const lenient = isStartLine(line) ? 'all' : WITH_VERSION;
-  const options = { tolerate: isStrict ? [] : lenient, onTolerated } as const;
+  const tolerate = isStrict ? [] : lenient;
   return isStatusLine(line)
-    ? new ResponseParser({ ...options, requestMethod })
-    : new RequestParser(options);
+    ? new ResponseParser({ tolerate, onTolerated, requestMethod })
+    : new RequestParser({ tolerate, onTolerated });
 }

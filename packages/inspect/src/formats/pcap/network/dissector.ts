@@ -37,6 +37,7 @@ const RST = 0x04;
 const ACK = 0x10;
 /** Extension headers and tunnels around one segment. */
 const MAX_LAYERS = 16;
+const NO_DATA = new Uint8Array(0);
 const HTTPS_PORT = 443;
 const DAMAGED = 'an IP or TCP header is cut off or makes no sense';
 const NOT_TCP = 'what looks like HTTP is in UDP, or in a tunnel that is not known';
@@ -125,7 +126,7 @@ export class Dissector {
       isOpening: (flags & (SYN | ACK)) === SYN,
       isFin: (flags & FIN) !== 0,
       isReset,
-      bytes: bytes.subarray(start),
+      bytes: start < bytes.length ? bytes.subarray(start) : NO_DATA,
       size: size - start,
     };
   }
