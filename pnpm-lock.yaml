@@ -103,6 +103,9 @@ importers:
       '@x/proxy':
         specifier: workspace:^
         version: link:../proxy
+      '@x/transport':
+        specifier: workspace:^
+        version: link:../transport
       '@x/uri':
         specifier: workspace:^
         version: link:../uri

@@ -1,3 +1,5 @@
+import { brandError } from '@x/headers/errors';
+
 /** What went wrong. Each timeout is named for its option. Later releases may add codes. */
 export type ClientErrorCode =
   | 'QueueTimeout'
@@ -14,6 +16,10 @@ export type ClientErrorCode =
 export class ClientError extends Error {
   override readonly name = 'ClientError';
   readonly code: ClientErrorCode;
+
+  static {
+    brandError(ClientError, 'ClientError');
+  }
 
   constructor(code: ClientErrorCode, message: string) {
     super(message);

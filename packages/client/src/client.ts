@@ -1,11 +1,17 @@
-import { BodySource, type StreamPair, withinDeadline } from '@x/connection/internal';
-import { Call, type ClientResponse, type RequestOptions } from './call.js';
+import { warnOfUnknownOptions } from '@x/headers/options';
+import { BodySource, closeWithin, type StreamPair } from '@x/transport';
 import { ClientError } from './client-error.js';
 import { createFetch } from './fetch/fetch.js';
 import { toNetworkError } from './fetch/network-error.js';
 import { parseHttpUrl } from './http-url.js';
-import { Pool } from './pool.js';
-import { createRouter, type Dialer } from './route.js';
+import { Pools } from './pool/pools.js';
+import type { Network } from './pool/route.js';
+import { Call } from './request/call.js';
+import {
+  type ClientResponse,
+  REQUEST_OPTIONS,
+  type RequestOptions,
+} from './request/request-options.js';
 import { type CommonClientOptions, resolveSettings } from './settings.js';
 
 /** An HTTP/1.1 client with its own connections. Its functions can be passed around unbound. */
@@ -23,14 +29,13 @@ export interface Client<Socket = StreamPair> {
 
 const NO_OPTIONS: RequestOptions = {};
 
-/** Makes a client that gets its connections from a dialer. */
+/** Makes a client that gets its connections from a network. */
 export function buildClient<Socket>(
   options: CommonClientOptions,
-  dialer: Dialer<Socket>,
+  network: Network<Socket>,
 ): Client<Socket> {
   const settings = resolveSettings(options);
-  const routeTo = createRouter(options);
-  const pools = new Map<string, Pool<Socket>>();
+  const pools = new Pools(network, settings, checkAllClosed);
   const runFetch = createFetch((url, init) => send(url, init, isDestroyed), settings);
   /** A fetch is in no pool while it reads its arguments, or between two hops of a redirect. */
   let fetchCount = 0;
@@ -39,16 +44,7 @@ export function buildClient<Socket>(
   let onAllClosed: (() => void) | undefined;
 
   function checkAllClosed(): void {
-    if (pools.size === 0 && fetchCount === 0) onAllClosed?.();
-  }
-
-  function createPool(url: URL, origin: string): Pool<Socket> {
-    const pool = new Pool(routeTo(url), settings, dialer, () => {
-      pools.delete(origin);
-      checkAllClosed();
-    });
-    if (closed) pool.drain();
-    return pool;
+    if (pools.isEmpty && fetchCount === 0) onAllClosed?.();
   }
 
   function send(
@@ -60,17 +56,19 @@ export function buildClient<Socket>(
       if (isRefused) throw clientClosed();
       init.signal?.throwIfAborted();
       const url = parseHttpUrl(input);
-      const { origin } = url;
-      const known = pools.get(origin);
-      const pool = known ?? createPool(url, origin);
-      const call = new Call<Socket>(url, pool.route, init);
-      if (known === undefined) pools.set(origin, pool);
-      pool.submit(call);
+      const call = new Call<Socket>(url, init, settings.timeouts);
+      pools.submit(call, url);
       return call.promise;
     } catch (error) {
-      cancelBody(init?.body);
+      // A body that will never be sent may hold a file open.
+      if (typeof init.body !== 'function') BodySource.discard(init.body, error);
       return Promise.reject(error);
     }
+  }
+
+  function request(url: string | URL, init?: RequestOptions): Promise<ClientResponse<Socket>> {
+    if (init) warnOfUnknownOptions('client.request', init, REQUEST_OPTIONS);
+    return send(url, init ?? NO_OPTIONS, closed !== undefined);
   }
 
   async function fetch(input: string | URL | Request, init?: RequestInit): Promise<Response> {
@@ -87,7 +85,7 @@ export function buildClient<Socket>(
   function drain(): Promise<void> {
     closed ??= new Promise((resolve) => {
       onAllClosed = resolve;
-      for (const pool of pools.values()) pool.drain();
+      pools.drain();
       checkAllClosed();
     });
     return closed;
@@ -95,26 +93,18 @@ export function buildClient<Socket>(
 
   function destroy(): void {
     isDestroyed = true;
-    for (const pool of pools.values()) pool.destroy(clientClosed());
+    pools.destroy(clientClosed());
     onAllClosed?.();
   }
 
-  return {
-    fetch,
-    request: (url, init = NO_OPTIONS) => send(url, init, closed !== undefined),
-    close: ({ timeout } = {}) => withinDeadline(drain, destroy, timeout),
-  };
+  function close(how: Parameters<Client['close']>[0] = {}): Promise<void> {
+    warnOfUnknownOptions('client.close', how, ['timeout']);
+    return closeWithin(drain, destroy, how.timeout);
+  }
+
+  return { fetch, request, close };
 }
 
 function clientClosed(): ClientError {
   return new ClientError('ClientClosed', 'The client has been closed');
-}
-
-/** A body that will never be sent may hold a file open. */
-function cancelBody(body: RequestOptions['body']): void {
-  try {
-    if (body) new BodySource(body).cancel();
-  } catch {
-    // It is no body, or someone else is reading it.
-  }
 }

@@ -1,8 +1,10 @@
 // What both entries export.
-export type { IncomingBody, OutgoingBody, StreamPair } from '@x/connection/internal';
+
 export { HttpError } from '@x/headers';
 export { ProxyError } from '@x/proxy';
-export type { ClientResponse, RequestOptions } from './call.js';
+export type { IncomingBody, OutgoingBody, StreamPair } from '@x/transport';
 export type { Client } from './client.js';
 export { ClientError, type ClientErrorCode } from './client-error.js';
+export { resolveLocation } from './http-url.js';
+export type { ClientResponse, RequestOptions } from './request/request-options.js';
 export type { ClientTimeouts, WireBytes } from './settings.js';

@@ -1,2 +1,3 @@
 export * from './common.js';
-export { type ClientOptions, createClient, type Endpoint } from './stream-client.js';
+export type { Endpoint } from './pool/route.js';
+export { type ClientOptions, createClient } from './stream-client.js';

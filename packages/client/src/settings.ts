@@ -1,9 +1,9 @@
 import { ClientConnection } from '@x/connection';
-import { resolveTimeouts } from '@x/connection/internal';
 import type { ParserOptions } from '@x/headers';
-import { checkLimit, MAX_HELD_SIZE } from '@x/headers/internal';
+import { checkLimit } from '@x/headers/options';
 import type { ContentDecoder } from '@x/message/coding';
-import type { ProxyEnvironment } from '@x/proxy';
+import type { RouterOptions } from '@x/proxy';
+import { resolveTimeouts } from '@x/transport';
 
 /** How long a client waits, in milliseconds. `Infinity` lifts a timeout. */
 export interface ClientTimeouts {
@@ -24,24 +24,23 @@ export interface ClientTimeouts {
 /** Bytes as they were on the wire, inside any TLS. */
 export interface WireBytes {
   readonly direction: 'sent' | 'received';
-  /** `connect` and `socks5` are a proxy's handshake. */
-  readonly protocol: 'http' | 'connect' | 'socks5';
-  /** Do not change them. They hold any credentials, so mask those before you log them. */
+  /** All but `http` are a proxy's handshake. */
+  readonly protocol: 'http' | 'connect' | 'socks4' | 'socks5';
+  /** A copy. They hold any credentials, so mask those before you log them. */
   readonly bytes: Uint8Array;
 }
 
 /** What both forms of `createClient` take. The parser options apply to responses. */
-export interface CommonClientOptions extends ParserOptions {
-  /** An `http://`, `https://`, `socks5://` or `socks5h://` URL, or `false` to go direct. */
-  readonly proxy?: string | URL | false | undefined;
-  /** Chooses a proxy for each origin, if `proxy` is not given. On Node, `process.env` by default. */
-  readonly env?: ProxyEnvironment | undefined;
+export interface CommonClientOptions extends ParserOptions, Omit<RouterOptions, 'onHandshake'> {
   readonly timeouts?: ClientTimeouts | undefined;
   /** Further requests wait their turn. Default: 64. */
   readonly maxConnectionsPerOrigin?: number | undefined;
   /** How many redirects `fetch` follows. Default: 20. */
   readonly maxRedirects?: number | undefined;
-  /** The most that `fetch` lets a compressed body expand to. Default: 64 MiB. */
+  /**
+   * The most that `fetch` lets a compressed body expand to. Default: 64 MiB for one that is read
+   * whole, and no limit for one that is streamed.
+   */
   readonly maxDecodedSize?: number | undefined;
   /** More content codings for `fetch` to ask for and undo. */
   readonly decoders?: Readonly<Record<string, ContentDecoder>> | undefined;
@@ -49,13 +48,30 @@ export interface CommonClientOptions extends ParserOptions {
   readonly onWire?: ((piece: WireBytes) => void) | undefined;
 }
 
+/** The members of `CommonClientOptions`, less those that the router reads. */
+export const COMMON_OPTIONS: readonly (keyof CommonClientOptions)[] = [
+  'limits',
+  'tolerate',
+  'alsoTolerate',
+  'onTolerated',
+  'timeouts',
+  'maxConnectionsPerOrigin',
+  'maxRedirects',
+  'maxDecodedSize',
+  'decoders',
+  'onWire',
+];
+
+/** Every timeout, in milliseconds. */
+export type Timeouts = Readonly<Record<keyof ClientTimeouts, number>>;
+
 /** Checked options. */
 export interface Settings {
   readonly parserOptions: ParserOptions;
-  readonly timeouts: Readonly<Record<keyof ClientTimeouts, number>>;
+  readonly timeouts: Timeouts;
   readonly maxConnections: number;
   readonly maxRedirects: number;
-  readonly maxDecodedSize: number;
+  readonly maxDecodedSize: number | undefined;
   readonly decoders: Readonly<Record<string, ContentDecoder>>;
   readonly onWire: CommonClientOptions['onWire'];
 }
@@ -71,8 +87,15 @@ const DEFAULT_TIMEOUTS = {
 
 /** Checks the options now, so that a mistake does not wait for the first request. */
 export function resolveSettings(options: CommonClientOptions): Settings {
-  const { limits, tolerate, onTolerated, maxConnectionsPerOrigin = 64 } = options;
-  const parserOptions = { limits, tolerate, onTolerated };
+  const {
+    limits,
+    tolerate,
+    alsoTolerate,
+    onTolerated,
+    maxDecodedSize,
+    maxConnectionsPerOrigin = 64,
+  } = options;
+  const parserOptions = { limits, tolerate, alsoTolerate, onTolerated };
   // Throws for a bad limit or tolerance.
   new ClientConnection(parserOptions);
   if (maxConnectionsPerOrigin === 0) throw new RangeError('maxConnectionsPerOrigin cannot be 0');
@@ -81,7 +104,8 @@ export function resolveSettings(options: CommonClientOptions): Settings {
     timeouts: resolveTimeouts(options.timeouts, DEFAULT_TIMEOUTS),
     maxConnections: checkLimit('maxConnectionsPerOrigin', maxConnectionsPerOrigin),
     maxRedirects: checkLimit('maxRedirects', options.maxRedirects ?? 20),
-    maxDecodedSize: checkLimit('maxDecodedSize', options.maxDecodedSize ?? MAX_HELD_SIZE),
+    maxDecodedSize:
+      maxDecodedSize === undefined ? undefined : checkLimit('maxDecodedSize', maxDecodedSize),
     decoders: options.decoders ?? {},
     onWire: options.onWire,
   };

@@ -3,7 +3,9 @@ import { once } from 'node:events';
 import net from 'node:net';
 import { Duplex } from 'node:stream';
 import tls from 'node:tls';
-import { startHttpServer, startTcpServer, textOf } from '@x/testing';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
+import { localhostCertificate, startHttpServer, startTcpServer, textOf } from '@x/testing';
 import { onTestFinished, vi } from 'vitest';
 import { createClient as createStreamClient } from '../src/index.js';
 import { createClient as createNodeClient } from '../src/node.js';
@@ -29,10 +31,10 @@ export function onStreams({ tls: tlsOptions, proxyTls, ...options } = {}) {
   }
   return closing(
     createStreamClient({
-      connect: ({ host, port, secure }) =>
+      connect: ({ secure, signal: _, ...to }) =>
         secure
-          ? ready(tls.connect({ host, port, ...(proxyTls ?? tlsOptions) }), 'secureConnect')
-          : ready(net.connect({ host, port, noDelay: true }), 'connect'),
+          ? ready(tls.connect({ ...to, ...(proxyTls ?? tlsOptions) }), 'secureConnect')
+          : ready(net.connect({ ...to, noDelay: true }), 'connect'),
       startTls: (tunnel, { host }) => {
         const socket = Duplex.fromWeb(tunnel).on('error', () => {});
         return ready(tls.connect({ socket, host, ...tlsOptions }), 'secureConnect');
@@ -47,15 +49,31 @@ export const CLIENTS = [
   ['streams', onStreams],
 ];
 
+export const certificate = await localhostCertificate();
+
+/** Every kind of connection, with what a server for it takes. */
+export const TRANSPORTS = [
+  ['sockets', onSockets, {}],
+  [
+    'TLS',
+    (options) => onSockets({ tls: { ca: certificate.cert }, ...options }),
+    { tls: certificate },
+  ],
+  ['streams', onStreams, {}],
+];
+
 /**
  * A raw server. For each request head, `script` gets the socket and the request's number on it,
- * and may return wire text to send. `received` has all that came on each connection.
+ * and may return wire text to send. `received` has all that came on each connection, and
+ * `peers` has its socket, inside any TLS.
  */
-export async function startScripted(script) {
+export async function startScripted(script, options?) {
   const received = [];
   const heads = [];
+  const peers = [];
   const server = await startTcpServer((socket) => {
     const index = received.push('') - 1;
+    peers.push(socket);
     let pending = '';
     let turn = 0;
     socket.on('data', (bytes) => {
@@ -68,8 +86,8 @@ export async function startScripted(script) {
       const reply = typeof script === 'string' ? script : script(socket, turn++, head);
       if (typeof reply === 'string') socket.write(reply, 'latin1');
     });
-  });
-  return { ...server, received, heads };
+  }, options);
+  return { ...server, received, heads, peers };
 }
 
 /** Answers with the request as JSON. `/STATUS?LOCATION` redirects. */
@@ -89,8 +107,49 @@ export function startEcho(options) {
 
 export const textFrom = async (pending) => (await pending).body.text();
 export const jsonFrom = async (pending) => (await pending).body.json();
-export const until = (check) => vi.waitUntil(check, { timeout: 10_000, interval: 5 });
-export const pause = (delay) => new Promise((resolve) => setTimeout(resolve, delay));
+
+/** In real time, even while it is faked. */
+export const pause = (delay) => new Promise((resolve) => realTimeout(resolve, delay));
+const realTimeout = setTimeout;
+
+export async function until(check) {
+  for (let tries = 0; !(await check()); tries++) {
+    if (tries === 10_000) throw new Error(`It never came true: ${check}`);
+    await pause(1);
+  }
+}
+
+setFlagsFromString('--expose-gc');
+const gc = runInNewContext('gc');
+
+/** Collects garbage, and lets finalizers run. */
+export async function collect() {
+  await pause(1);
+  gc();
+  await pause(1);
+}
+
+/** Fakes the clocks and `setTimeout` until the test ends. Sockets still work. */
+export function fakeTime() {
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'Date', 'performance'] });
+  onTestFinished(() => vi.useRealTimers());
+}
+
+/** Waits for a promise in fake time, which moves only far enough to let the client take turns. */
+export async function ticking(promise) {
+  const timer = setInterval(() => vi.advanceTimersByTime(1), 2);
+  return promise.finally(() => clearInterval(timer));
+}
+
+/** The warnings given until the test ends. */
+export function hearWarnings() {
+  const heard = [];
+  const spy = vi
+    .spyOn(process, 'emitWarning')
+    .mockImplementation((text) => void heard.push(`${text}`));
+  onTestFinished(() => spy.mockRestore());
+  return heard;
+}
 
 /** What a promise is rejected with. */
 export function failureOf(promise) {
@@ -103,7 +162,7 @@ export function failureOf(promise) {
 /** Waits for a count to stop growing, and gives it. */
 export async function settled(count) {
   await until(count);
-  for (let last; ; await pause(100)) {
+  for (let last; ; await pause(40)) {
     if (count() === last) return last;
     last = count();
   }
@@ -111,9 +170,9 @@ export async function settled(count) {
 
 /** A body that goes on until it is cancelled, or has given `size` bytes. */
 export function countedBody(size = Infinity) {
-  const body = { given: 0, isCancelled: false };
+  const body = { size, given: 0, isCancelled: false };
   const pull = (controller) => {
-    if (body.given >= size) return controller.close();
+    if (body.given >= body.size) return controller.close();
     body.given += 65536;
     controller.enqueue(new Uint8Array(65536));
   };

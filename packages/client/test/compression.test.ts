@@ -118,3 +118,37 @@ describe.each(CLIENTS)('on %s', (kind, create) => {
     await server.allClosed();
   });
 });
+
+test.each([
+  ['gzip', gzipSync('a'), true],
+  ['zstd', Buffer.from('a'), false],
+  ['gzip, zstd', Buffer.from('a'), false],
+])('a body in %s tells a relay whether it was decoded', async (coding, bytes, isDecoded) => {
+  const { url } = await startScripted(replyOf(coding, bytes));
+  const response = await onSockets().fetch(url);
+  const marks = [response.clone(), response].map(
+    ({ body }) => body[Symbol.for('h1kit.contentDecoded')],
+  );
+  expect(marks).toEqual([isDecoded, isDecoded]);
+});
+
+test('a transfer coding is undone even under a content coding that is not known', async () => {
+  const head = 'HTTP/1.1 200 OK\r\nContent-Encoding: zstd\r\nTransfer-Encoding: gzip\r\n\r\n';
+  const { url } = await startScripted(
+    (socket) => void socket.end(head + textOf(gzipSync('a')), 'latin1'),
+  );
+  expect(await (await onSockets().fetch(url)).text()).toBe('a');
+});
+
+test('by default a compressed body has a cap only when it is read whole', async () => {
+  const { url } = await startScripted(
+    replyOf('gzip', Buffer.concat(Array(65).fill(gzipSync(Buffer.alloc(MiB))))),
+  );
+  const client = onSockets();
+  let size = 0;
+  for await (const piece of (await client.fetch(url)).body) size += piece.length;
+  expect(size).toBe(65 * MiB);
+  await expect((await client.fetch(url)).arrayBuffer()).rejects.toMatchObject({
+    code: 'MessageTooLong',
+  });
+});

@@ -58,7 +58,7 @@ test('faulty framing fails the request and closes the connection', async () => {
     ],
   ]) {
     const server = await startScripted(`HTTP/${head}\r\n\r\n0\r\n\r\n`);
-    const client = onSockets({ tolerate: 'all', timeouts: { idle: Infinity } });
+    const client = onSockets({ timeouts: { idle: Infinity } });
     expect((await failureOf(client.request(server.url))).code).toBe(code);
     await server.allClosed();
   }

@@ -8,14 +8,14 @@ import { streamsOf } from './socket-streams.js';
 
 const plan = JSON.parse(process.argv[2]);
 const { signal } = new AbortController();
-const client = (plan.kind === 'sockets' ? onSockets : onStreams)({
-  ...plan.options,
-  async connect({ host, port }) {
-    const socket = connect({ host, port, noDelay: true });
-    await once(socket, 'connect');
-    return streamsOf(socket);
-  },
-});
+const client =
+  plan.kind === 'sockets' ? onSockets(plan.options) : onStreams({ ...plan.options, connect: open });
+
+async function open({ host, port }) {
+  const socket = connect({ host, port, noDelay: true });
+  await once(socket, 'connect');
+  return streamsOf(socket);
+}
 
 async function* upload() {
   for (;;) yield plan.upload === 'endless' ? new Uint8Array(65536) : await pause(1, 'x');

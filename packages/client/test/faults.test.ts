@@ -5,8 +5,8 @@ import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
-import { constants, createBrotliCompress, createGzip, gzipSync } from 'node:zlib';
-import { startTcpServer, textOf } from '@x/testing';
+import { constants, createBrotliCompress, deflateRawSync, gzipSync } from 'node:zlib';
+import { runs, startTcpServer, textOf } from '@x/testing';
 import { describe, expect, test } from 'vitest';
 import { MiB, OK, startScripted } from './clients.js';
 
@@ -48,11 +48,13 @@ function startEndless(start, unit) {
 
 const zeros = (count) => Readable.from(Array(count).fill(Buffer.alloc(MiB)));
 const quickBrotli = createBrotliCompress({ params: { [constants.BROTLI_PARAM_QUALITY]: 2 } });
-const gzipped = await buffer(zeros(512).pipe(createGzip({ strategy: constants.Z_RLE })));
+// A block that ends in a flush can be repeated, which is much quicker than compressing it all.
+const block = deflateRawSync(Buffer.alloc(MiB), { finishFlush: constants.Z_FULL_FLUSH });
+const gzipped = Buffer.concat([gzipSync('').subarray(0, 10), ...Array(512).fill(block)]);
 const BOMBS = [
   ['gzip', gzipped],
   ['gzip, gzip', gzipSync(gzipped)],
-  ['br', await buffer(zeros(512).pipe(quickBrotli))],
+  ['br', await buffer(zeros(runs(16, 512)).pipe(quickBrotli))],
 ];
 
 describe.each(['sockets', 'streams'])('on %s', (kind) => {
@@ -77,7 +79,7 @@ describe.each(['sockets', 'streams'])('on %s', (kind) => {
     expect(outcomes).toEqual(cases.map(([code]) => code));
   });
 
-  test('a small body that expands to 512 MiB stops at the cap', async () => {
+  test('a small body that expands hugely is not decoded ahead of its reader, and stops at a cap', async () => {
     const bombs = BOMBS.filter(([coding]) => kind === 'sockets' || coding !== 'br');
     const servers = await Promise.all(
       bombs.map(([coding, bytes]) =>
@@ -86,13 +88,14 @@ describe.each(['sockets', 'streams'])('on %s', (kind) => {
         ),
       ),
     );
-    const outcomes = await runChild({ kind, urls: servers.map(({ url }) => url), dawdle: 300 });
+    const [urls, options] = [servers.map(({ url }) => url), { maxDecodedSize: 4 * MiB }];
+    const outcomes = await runChild({ kind, urls, options, dawdle: runs(100, 300) });
     expect(outcomes).toEqual(bombs.map(() => 'MessageTooLong'));
   });
 
   test('an endless upload to a server that never reads times out', async () => {
     const { url } = await startTcpServer((socket) => socket.pause());
-    const plan = { kind, urls: [url], options: { timeouts: { write: 300 } }, upload: 'endless' };
+    const plan = { kind, urls: [url], options: { timeouts: { write: 100 } }, upload: 'endless' };
     expect(await runChild(plan)).toEqual(['WriteTimeout']);
   });
 

@@ -1,12 +1,15 @@
 import { closedPort, startHttpServer } from '@x/testing';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import {
   CLIENTS,
   failureOf,
+  fakeTime,
   MiB,
   OK,
+  onSockets,
   piecesOf,
   startScripted,
+  TRANSPORTS,
   textFrom,
   until,
 } from './clients.js';
@@ -130,7 +133,7 @@ describe.each(CLIENTS)('a stale connection, on %s', (_, create) => {
 
   test('is not what a timeout means', async () => {
     const script = (_, turn) => (turn === 0 ? OK : undefined);
-    const result = await secondRequest(script, {}, { timeouts: { head: 500 } });
+    const result = await secondRequest(script, { timeouts: { head: 30 } });
     expect(result).toMatchObject({ outcome: { code: 'HeadTimeout' }, tries: 1 });
   });
 
@@ -139,4 +142,78 @@ describe.each(CLIENTS)('a stale connection, on %s', (_, create) => {
     await expect(create().request(server.url)).rejects.toMatchObject({ code: 'Incomplete' });
     expect(server.heads).toHaveLength(1);
   });
+});
+
+describe.each(TRANSPORTS)('reuse, on %s', (_, create, serverOptions) => {
+  const withHint = (hint) => OK.replace('OK', `OK\r\nKeep-Alive: ${hint}`);
+  /** Moves the clock and runs no timer, as blocking work or a sleeping machine does. */
+  const block = (time) => vi.setSystemTime(Date.now() + time);
+
+  test.each([
+    ['max=5', 3999, 1],
+    ['max=5', 4000, 2],
+    ['timeout=3', 1999, 1],
+    ['timeout=3', 2000, 2],
+    ['max=9, Timeout = "3"', 2000, 2],
+    ['timeout=1', 499, 1],
+    ['timeout=1', 500, 2],
+    ['timeout=0', 0, 2],
+    ['timeout=60', 4000, 2],
+  ])(
+    'after Keep-Alive: %s and %i ms of blocking, takes %i connections',
+    async (hint, time, count) => {
+      const server = await startScripted(withHint(hint), serverOptions);
+      const client = create({ maxConnectionsPerOrigin: 1 });
+      fakeTime();
+      await textFrom(client.request(server.url));
+      block(time);
+      expect(await textFrom(client.request(server.url, { body: 'x' }))).toBe('ok');
+      expect(server.sockets).toHaveLength(count);
+    },
+  );
+
+  test.each([
+    ['the server was slow', (time) => vi.advanceTimersByTime(time), 1],
+    ['the process was blocked', block, 2],
+  ])(
+    'counts the wait for a response as idle only if it may have lain unread: %s',
+    async (_, pass, count) => {
+      const server = await startScripted(
+        (_socket, _turn, head) => (head.startsWith('POST') ? OK : undefined),
+        serverOptions,
+      );
+      const client = create({ maxConnectionsPerOrigin: 1 });
+      fakeTime();
+      const both = [client.request(server.url), client.request(server.url, { body: 'x' })];
+      await until(() => server.heads.length);
+      pass(10_000);
+      server.peers[0].write(OK);
+      expect(await Promise.all(both.map(textFrom))).toEqual(['ok', 'ok']);
+      expect(server.sockets).toHaveLength(count);
+    },
+  );
+
+  test('counts the time that the end of a response waited for its reader', async () => {
+    const wire = `HTTP/1.1 200 OK\r\nContent-Length: ${MiB}\r\n\r\n${'x'.repeat(MiB)}`;
+    const server = await startScripted(wire, serverOptions);
+    const client = create();
+    fakeTime();
+    const { body } = await client.request(server.url);
+    await until(() => body.isFull);
+    vi.advanceTimersByTime(5000);
+    await body.bytes();
+    await client.request(server.url);
+    expect(server.sockets).toHaveLength(2);
+  });
+});
+
+test.each([
+  ['a function', { method: 'PUT', body: () => piecesOf('x') }, 'ok'],
+  ['a POST that is idempotent', { body: 'x', idempotent: true }, 'ok'],
+  ['a GET that is not', { idempotent: false }, 'Incomplete'],
+])('after a stale connection, %s fares as it should', async (_, options, outcome) => {
+  const { url } = await startScripted((socket, turn) => (turn === 0 ? OK : void socket.end()));
+  const client = onSockets();
+  await client.request(url);
+  expect(await textFrom(client.request(url, options)).catch(({ code }) => code)).toBe(outcome);
 });

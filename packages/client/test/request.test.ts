@@ -1,12 +1,13 @@
 import { createReadStream } from 'node:fs';
 import { inspect } from 'node:util';
-import { startHttpServer, textOf } from '@x/testing';
-import { describe, expect, test } from 'vitest';
+import { readAll, startHttpServer, textOf } from '@x/testing';
+import { describe, expect, test, vi } from 'vitest';
 import { createClient } from '../src/index.js';
 import {
   CLIENTS,
   countedBody,
   failureOf,
+  fakeTime,
   jsonFrom,
   OK,
   onSockets,
@@ -123,10 +124,13 @@ describe.each(CLIENTS)('request, on %s', (_, create) => {
   });
 
   test('fails for a file that cannot be opened', async () => {
-    const { url } = await startScripted(() => {});
+    const { url, heads } = await startScripted(() => {});
     const body = createReadStream(new URL('./no-such-file', import.meta.url));
-    const options = { body, headers: { Expect: '100-continue' } };
-    await expect(create().request(url, options)).rejects.toMatchObject({ code: 'ENOENT' });
+    fakeTime();
+    const failure = failureOf(create().request(url, { body, headers: { Expect: '100-continue' } }));
+    await until(() => heads.length && body.errored);
+    vi.advanceTimersByTime(1000);
+    expect(await failure).toMatchObject({ code: 'ENOENT' });
   });
 
   test('shows every byte to onWire', async () => {
@@ -185,4 +189,47 @@ test('reaches a name through lookup', async () => {
   const lookup = (_name, _options, done) => done(null, [{ address: '127.0.0.1', family: 4 }]);
   const answer = await textFrom(onSockets({ lookup }).request(`http://origin.test:${port}`));
   expect(answer).toBe(`origin.test:${port}`);
+});
+
+describe.each(CLIENTS)('rawTarget, on %s', (_, create) => {
+  test.each(["/find?name='milk'", '/a/../b', '/%2e%2e/b', '//a/./b?', '*', 'http://other.test/a'])(
+    'sends %s as it is',
+    async (rawTarget) => {
+      const server = await startScripted(OK);
+      await create().request(`${server.url}/ignored?too`, { method: 'OPTIONS', rawTarget });
+      expect(server.heads).toEqual([
+        `OPTIONS ${rawTarget} HTTP/1.1\r\nHost: 127.0.0.1:${server.port}\r\n\r\n`,
+      ]);
+    },
+  );
+
+  test.each(['', '/a b', '/a\r\nB: c', '/\0'])(
+    'refuses %j, and writes nothing',
+    async (rawTarget) => {
+      const server = await startScripted(OK);
+      await expect(create().request(server.url, { rawTarget })).rejects.toMatchObject({
+        name: 'HttpError',
+      });
+      expect(server.received.join('')).toBe('');
+    },
+  );
+
+  test('lets CONNECT be sent, and gives the tunnel', async () => {
+    const server = await startScripted((socket) => void socket.end('HTTP/1.1 200 OK\r\n\r\nearly'));
+    const { socket } = await create().request(server.url, {
+      method: 'CONNECT',
+      rawTarget: 'a.test:1',
+    });
+    expect(server.heads).toEqual(['CONNECT a.test:1 HTTP/1.1\r\nHost: a.test:1\r\n\r\n']);
+    expect(await readAll(socket.write ? socket : socket.readable)).toBe('early');
+  });
+});
+
+test('alsoTolerate adds to the defaults, where tolerate replaces them', async () => {
+  const { url } = await startScripted('HTTP/1.1 200\r\nContent-Length: 0\n\r\n');
+  const { head } = await onSockets({ alsoTolerate: ['bareLf'] }).request(url);
+  expect(head.tolerated).toEqual(['missingReason', 'bareLf']);
+  await expect(onSockets({ tolerate: ['bareLf'] }).request(url)).rejects.toMatchObject({
+    tolerance: 'missingReason',
+  });
 });

@@ -1,16 +1,18 @@
 import { getEventListeners } from 'node:events';
 import { startTcpServer } from '@x/testing';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import {
   CLIENTS,
   countedBody,
   failureOf,
+  fakeTime,
   MiB,
   OK,
   pause,
   startEcho,
   startScripted,
   textFrom,
+  ticking,
   until,
 } from './clients.js';
 
@@ -113,7 +115,9 @@ describe.each(CLIENTS)('a signal, on %s', (_, create) => {
     const server = await startScripted(() => {});
     const client = create({ maxConnectionsPerOrigin: 1 });
     const controller = new AbortController();
-    const all = [1, 2, 3].map(() => failureOf(client.request(server.url, controller)));
+    const all = [1, 2, 3].map(() =>
+      failureOf(client.request(server.url, { signal: controller.signal })),
+    );
     await until(() => server.heads.length);
     controller.abort(reason);
     expect(await Promise.all(all)).toEqual([reason, reason, reason]);
@@ -153,11 +157,11 @@ describe.each(CLIENTS)('a timeout, on %s', (_, create) => {
 
   test('ends a head that drips a byte at a time', async () => {
     const server = await startScripted((socket) => {
-      const timer = setInterval(() => socket.write('x'), 10);
+      const timer = setInterval(() => socket.write('x'), 2);
       socket.on('close', () => clearInterval(timer));
       return 'HTTP/1.1 200 OK\r\nSlow: ';
     });
-    const pending = create({ timeouts: { head: 150 } }).request(server.url);
+    const pending = create({ timeouts: { head: 50 } }).request(server.url);
     await expect(pending).rejects.toMatchObject(timeout('HeadTimeout', 'head'));
     await server.allClosed();
   });
@@ -170,23 +174,36 @@ describe.each(CLIENTS)('a timeout, on %s', (_, create) => {
   });
 
   test('starts anew with each piece of a body', async () => {
-    const server = await startScripted('HTTP/1.1 200 OK\r\nContent-Length: 16\r\n\r\n');
-    const text = (await create({ timeouts: { body: 600 } }).request(server.url)).body.text();
-    for (let count = 0; count < 16; count++)
-      await pause(50).then(() => server.sockets[0].write('x'));
-    expect(await text).toHaveLength(16);
+    const server = await startScripted('HTTP/1.1 200 OK\r\nContent-Length: 4\r\n\r\n');
+    fakeTime();
+    const { body } = await create({ timeouts: { body: 600 } }).request(server.url);
+    const pieces = body[Symbol.asyncIterator]();
+    for (let count = 0; count < 4; count++) {
+      vi.advanceTimersByTime(599);
+      server.sockets[0].write('x');
+      expect((await pieces.next()).value).toHaveLength(1);
+    }
   });
 
   test('does not count the time that the caller takes', async () => {
-    const { url } = await startEcho();
-    async function* slow() {
-      await pause(600);
-      yield 'x'.repeat(MiB);
-    }
+    const server = await startEcho();
+    fakeTime();
+    const { readable, writable } = new TransformStream();
     const client = create({ timeouts: { head: 500, body: 500, write: 500, idle: 1 } });
-    const { body } = await client.request(url, { body: slow() });
-    await pause(600);
+    const pending = client.request(server.url, { body: readable });
+    await until(() => server.requests.length);
+    vi.advanceTimersByTime(600);
+    ReadableStream.from(['x'.repeat(MiB)]).pipeTo(writable);
+    const { body } = await ticking(pending);
+    await until(() => body.isFull);
+    vi.advanceTimersByTime(600);
     expect((await body.json()).body).toHaveLength(MiB);
+  });
+
+  test('can be set for one request', async () => {
+    const { url } = await startScripted(() => {});
+    const pending = create().request(url, { timeouts: { head: 1 } });
+    await expect(pending).rejects.toMatchObject(timeout('HeadTimeout', 'head'));
   });
 });
 
@@ -229,6 +246,7 @@ describe.each(CLIENTS)('close, on %s', (_, create) => {
     const { body } = await client.request(server.url);
     const failures = [body.text(), client.request(server.url), client.fetch(server.url)].map(
       failureOf,
+      fakeTime,
     );
     await client.close({ timeout: 20 });
     expect((await Promise.all(failures)).map(({ code }) => code)).toEqual(

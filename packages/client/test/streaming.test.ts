@@ -1,11 +1,12 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { Readable } from 'node:stream';
-import { bytesOf, readAll, startHttpServer } from '@x/testing';
-import { describe, expect, test } from 'vitest';
+import { bytesOf, readAll, runs, startHttpServer } from '@x/testing';
+import { describe, expect, test, vi } from 'vitest';
 import {
   CLIENTS,
   countedBody,
   failureOf,
+  fakeTime,
   MiB,
   OK,
   pause,
@@ -40,7 +41,7 @@ describe.each(CLIENTS)('streaming, on %s', (_, create) => {
   test('carries a long body there and back, and keeps the connection', async () => {
     const server = await startMirror();
     const client = create();
-    const bytes = randomBytes(8 * MiB);
+    const bytes = randomBytes(runs(2, 8) * MiB);
     for (const body of [bytes, Readable.from([bytes])]) {
       const response = await client.request(server.url, { body });
       expect(hashOf(await response.body.bytes())).toBe(hashOf(bytes));
@@ -54,8 +55,9 @@ describe.each(CLIENTS)('streaming, on %s', (_, create) => {
     const { body } = await create()[name](url, { method: 'POST', body: upload.stream });
     expect(await settled(() => upload.given)).toBeLessThan(80 * MiB);
     let size = 0;
+    upload.size = upload.given + runs(1, 16) * MiB;
     for await (const piece of body) size += piece.length;
-    expect(size).toBe(96 * MiB);
+    expect(size).toBe(upload.size);
   });
 
   test('gives a slow reader all that came before the close', async () => {
@@ -125,10 +127,14 @@ describe.each(CLIENTS)('interim responses, on %s', (_, create) => {
     ['says nothing', '', OK],
     ['starts a 200 without a 100', OK.slice(0, -2), 'ok'],
   ])('sends the body to a server that %s', async (_, first, last) => {
-    const { url } = await startScripted(
+    const { url, heads } = await startScripted(
       (socket) => socket.once('data', () => socket.write(last)) && first,
     );
-    expect(await textFrom(create().request(url, { headers: EXPECT, body: 'x' }))).toBe('ok');
+    fakeTime();
+    const text = textFrom(create().request(url, { headers: EXPECT, body: 'x' }));
+    await until(() => heads.length);
+    if (first === '') vi.advanceTimersByTime(1000);
+    expect(await text).toBe('ok');
   });
 
   test('hands over the connection after 101, with the bytes behind it', async () => {

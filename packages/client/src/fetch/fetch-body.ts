@@ -1,12 +1,16 @@
-import { BodySource, type OutgoingBody } from '@x/connection/internal';
 import type { MessageHeaders } from '@x/headers';
+import { BodySource, type OutgoingBody } from '@x/transport';
 
 /** A function gives the body anew for each hop; a stream can be sent only once. */
 export type FetchBody = (() => OutgoingBody) | { readonly stream: OutgoingBody };
 
+const USED = 'The body has been read already';
+
 /** Takes a body of any kind, and adds the fields that it implies. */
 export async function extractBody(body: BodyInit, headers: MessageHeaders): Promise<FetchBody> {
   if (typeof body === 'object' && ('getReader' in body || Symbol.asyncIterator in body)) {
+    // Fetch refuses a stream that has been read at all, where `request` would send the rest.
+    if ('readableDidRead' in body && body.readableDidRead) throw new TypeError(USED);
     return { stream: body as OutgoingBody };
   }
   const setType = (type: string | null): void => {
@@ -32,7 +36,7 @@ export async function extractBody(body: BodyInit, headers: MessageHeaders): Prom
  * chunked, which some servers refuse, and could not follow a redirect.
  */
 export async function takeBody(request: Request): Promise<FetchBody> {
-  if (request.bodyUsed) throw new TypeError('The body has been read already');
+  if (request.bodyUsed) throw new TypeError(USED);
   const whole = tellsStreamsApart() ? unlessStreamed(request) : undefined;
   if (whole !== undefined) return readWhole(whole);
   const stream = new BodySource(request.body as OutgoingBody);

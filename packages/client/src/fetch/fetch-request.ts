@@ -1,6 +1,7 @@
 // Reads the arguments of `fetch`. The `Request` constructor is not used for that: it is slow, and
 // in a browser it drops fields such as Cookie.
 import { MessageHeaders } from '@x/headers';
+import { warnOfUnknownOptions } from '@x/headers/options';
 import { parseHttpUrl } from '../http-url.js';
 import { extractBody, type FetchBody, takeBody } from './fetch-body.js';
 
@@ -18,11 +19,20 @@ const NORMALIZED_METHOD = /^(?:DELETE|GET|HEAD|OPTIONS|POST|PUT)$/i;
 const OUTER_SPACE = /^[\t\n\r ]+|(?<![\t\n\r ])[\t\n\r ]+$/g;
 const REDIRECT_MODES = ['follow', 'manual', 'error'];
 
+/** The members of `RequestInit`. Those that concern only a browser have no effect here. */
+const INIT_MEMBERS = `body cache credentials duplex headers integrity keepalive method mode priority
+  redirect referrer referrerPolicy signal window`.split(/\s+/);
+
+/** A `Request` relays aborts to its `signal` only while it lives, so the signal must keep it alive. */
+const relays = new WeakMap<AbortSignal, Request>();
+
 /** Throws for arguments that Fetch refuses. */
 export async function readFetchRequest(
   input: string | URL | Request,
   init: RequestInit,
 ): Promise<FetchRequest> {
+  // A `Request` will do as `init`, and has other members too.
+  if (!('bodyUsed' in init)) warnOfUnknownOptions('client.fetch', init, INIT_MEMBERS);
   const base = typeof input === 'object' && 'url' in input ? input : undefined;
   const url = parseHttpUrl(base?.url ?? String(input));
   if (url.username !== '' || url.password !== '') {
@@ -39,6 +49,7 @@ export async function readFetchRequest(
     signal: init.signal === undefined ? base?.signal : init.signal,
     redirect: init.redirect ?? base?.redirect ?? 'follow',
   };
+  if (base?.signal && request.signal === base.signal) relays.set(base.signal, base);
   if (request.headers.has('upgrade')) {
     throw new TypeError('fetch cannot switch protocols; use `request`');
   }

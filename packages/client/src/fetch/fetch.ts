@@ -1,10 +1,11 @@
-import type { ClientResponse, RequestOptions } from '../call.js';
 import { ClientError } from '../client-error.js';
+import type { ClientResponse, RequestOptions } from '../request/request-options.js';
 import type { Settings } from '../settings.js';
 import { type FetchRequest, readFetchRequest } from './fetch-request.js';
-import { BUILT_IN_CODINGS, toResponse } from './fetch-response.js';
+import { toResponse } from './fetch-response.js';
 import { toNetworkError } from './network-error.js';
 import { followRedirect, isRedirect } from './redirect.js';
+import { BUILT_IN_CODINGS } from './response-content.js';
 
 type Send = (url: URL, options: RequestOptions) => Promise<ClientResponse<unknown>>;
 
@@ -28,7 +29,7 @@ export function createFetch(
   async function follow(request: FetchRequest): Promise<Response> {
     for (let redirects = 0; ; redirects++) {
       const { url, method, headers, signal } = request;
-      const body = typeof request.body === 'function' ? request.body() : request.body?.stream;
+      const body = typeof request.body === 'object' ? request.body.stream : request.body;
       const response = await send(url, { method, headers, body, signal });
       if (!isRedirect(response.head, request)) {
         return toResponse(response, request, redirects > 0, settings);

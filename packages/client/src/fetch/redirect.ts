@@ -1,7 +1,7 @@
 // https://fetch.spec.whatwg.org/#http-redirect-fetch
 import type { ResponseHead } from '@x/message';
 import { ClientError } from '../client-error.js';
-import { parseHttpUrl } from '../http-url.js';
+import { resolveLocation } from '../http-url.js';
 import type { FetchRequest } from './fetch-request.js';
 
 const REDIRECT_STATUSES = [301, 302, 303, 307, 308];
@@ -44,17 +44,8 @@ export function followRedirect(request: FetchRequest, { statusCode, headers }: R
 
 function locationOf(values: readonly string[], base: URL): URL {
   if (new Set(values).size > 1) throw refusal('it has two Location fields that differ');
-  // The value is bytes, and servers do send raw UTF-8 in it.
-  const escaped = values[0].replace(
-    /[\x80-\xff]/g,
-    (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`,
-  );
-  let url: URL;
-  try {
-    url = parseHttpUrl(escaped, base);
-  } catch {
-    throw refusal('its Location is not an http or https URL');
-  }
+  const url = resolveLocation(values[0], base);
+  if (url === undefined) throw refusal('its Location is not an http or https URL');
   if (url.username !== '' || url.password !== '') throw refusal('its Location holds credentials');
   return url;
 }
