@@ -52,7 +52,7 @@ export async function main(
 class VersionWanted extends Error {}
 
 async function versionLine(): Promise<string> {
-  const { scannerName } = await import('@x/headers/internal');
+  const { scannerName } = await import('@x/headers/scanner');
   const manifest = readFileSync(new URL('../package.json', import.meta.url), 'utf8');
   return `h1 ${JSON.parse(manifest).version} (scanner: ${scannerName()})\n`;
 }

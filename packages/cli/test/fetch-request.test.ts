@@ -1,19 +1,14 @@
-import { execFile } from 'node:child_process';
 import { appendFileSync } from 'node:fs';
-import { promisify } from 'node:util';
 import { startHttpServer } from '@x/testing';
 import { describe, expect, test } from 'vitest';
 import { bin, utf8 } from './h1.js';
-import { fetch, run, startRecorder, tempFile } from './in-process.js';
+import { fetch, run, startRaw, startRecorder, tempFile } from './in-process.js';
+import { h1 } from './inspect.js';
 
 const FORM = 'application/x-www-form-urlencoded';
-const LONG = 'abcdefgh\r\n'.repeat(900_000);
+const LONG = `${'abcdefgh'.repeat(125)}\r\n`.repeat(8500);
 
-function fetchWithInput(input, ...args) {
-  const running = promisify(execFile)(process.execPath, [bin, 'fetch', ...args]);
-  running.child.stdin.on('error', () => {}).end(input);
-  return running;
-}
+const fetchWithInput = (input, ...args) => h1(['fetch', ...args], input);
 
 test('sends a plain GET to a URL with no scheme', async () => {
   const { port, seen } = await startRecorder();
@@ -77,13 +72,22 @@ describe('a body', () => {
     expect(result).toMatchObject({ status: 2, stderr: expect.stringContaining('changed while') });
   });
 
+  test('that the server answers and does not take gets a warning', async () => {
+    const { url } = await startRaw('HTTP/1.1 200 OK\r\nContent-Length: 2\r\n\r\nok');
+    expect(await fetch(url, '-d', 'a', '-H', 'Expect: 100-continue')).toEqual({
+      status: 0,
+      stdout: 'ok',
+      stderr: expect.stringContaining('did not take the whole body'),
+    });
+  });
+
   test('from a pipe has a length if it is short, and is chunked and sent once if long', async () => {
     const { url, seen } = await startRecorder();
     await fetchWithInput('a=1\n', url, '-d', '@-');
     expect(seen[0]).toMatchObject({ headers: { 'content-length': '3' }, body: 'a=1' });
     const long = fetchWithInput(LONG, `${url}/307?/`, '-L', '--data-binary', '@-');
-    await expect(long).rejects.toMatchObject({
-      code: 1,
+    expect(await long).toMatchObject({
+      status: 1,
       stderr: expect.stringContaining('cannot be sent twice'),
     });
     expect([seen[1].headers['transfer-encoding'], seen[1].body === LONG]).toEqual([
@@ -141,6 +145,10 @@ test.each([
   [['-H', 'Transfer-Encoding: gzip'], 'must end in chunked'],
   [['-X', 'http://a:secret@127.0.0.1'], 'use --proxy'],
   [['-x', 'ftp://a:secret@127.0.0.1'], 'The proxy must start with'],
+  [['-U', 'secret'], 'as USER:PASSWORD'],
+  [['--proxy-header', 'secret'], 'Give --header as'],
+  [['--proxy-pac', 'missing'], 'Cannot read missing'],
+  [['--proxy-pac', bin, '--socks4', 'a:secret@127.0.0.1'], 'cannot be used with'],
   [['-ua:secret'], "unknown option '-u'"],
   [['--user=a:secret'], "unknown option '--user'"],
   [['-d', '@missing'], 'Cannot read missing: no such file'],

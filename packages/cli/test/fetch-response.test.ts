@@ -66,8 +66,8 @@ test.each(['', 'HTTP/1.1 200 OK\r\n\r\npart'])('-m gives up on silence after %j'
 
 describe('-o', () => {
   test('replaces a file, however far the body expands', async () => {
-    const size = 70 * 2 ** 20;
-    const packed = gzipSync(Buffer.alloc(size), { level: 1 });
+    const size = 65 * 2 ** 20;
+    const packed = Buffer.concat(Array(65).fill(gzipSync(Buffer.alloc(2 ** 20))));
     const { url } = await startHttpServer((_, reply) =>
       reply.writeHead(200, { 'content-encoding': 'gzip' }).end(packed),
     );

@@ -1,25 +1,34 @@
 import { buffer } from 'node:stream/consumers';
 import type { NodeClientOptions } from '@x/client/node';
 import type { Tolerance } from '@x/headers';
-import { TOLERANCES } from '@x/headers/internal';
-import { RESPONSE_TOLERANCES } from '@x/message/internal';
+import { TOLERANCES } from '@x/headers/options';
 import { usageError } from '../exit.js';
 import { openInput } from '../input.js';
-import type { FetchOptions } from './command.js';
+import type { FetchOptions } from './options.js';
+import { proxyOptionsOf } from './proxy-options.js';
 
 /** The flags that concern connections, as the client takes them. */
-export async function clientOptionsOf(options: FetchOptions): Promise<NodeClientOptions> {
-  const { proxy, cacert, insecure, tolerate = [] } = options;
+export async function clientOptionsOf(
+  options: FetchOptions,
+  signal: AbortSignal,
+): Promise<NodeClientOptions> {
   return {
-    proxy: proxy === '' ? false : proxy,
-    tls: {
-      ...(cacert !== undefined && { ca: await readCertificates(cacert) }),
-      ...(insecure && { rejectUnauthorized: false }),
-    },
-    // A client's `tolerate` replaces the default. The flag adds to it, so it never refuses more.
-    tolerate: [...RESPONSE_TOLERANCES, ...tolerate.flatMap(readTolerances)],
+    ...(await proxyOptionsOf(options, signal)),
+    tls: await tlsOptionsOf(options.cacert, options.insecure),
+    proxyTls: await tlsOptionsOf(options.proxyCacert, options.proxyInsecure),
+    alsoTolerate: options.tolerate?.flatMap(readTolerances),
     // An event stream or a long poll may be silent for any time. `--max-time` is the limit.
     timeouts: { write: Infinity, head: Infinity, body: Infinity },
+  };
+}
+
+async function tlsOptionsOf(
+  cacert: string | undefined,
+  isInsecure = false,
+): Promise<NodeClientOptions['tls']> {
+  return {
+    ...(cacert !== undefined && { ca: await readCertificates(cacert) }),
+    ...(isInsecure && { rejectUnauthorized: false }),
   };
 }
 

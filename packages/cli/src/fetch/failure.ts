@@ -2,7 +2,7 @@
 import { ClientError, HttpError, ProxyError } from '@x/client/node';
 import { CommandError, EXIT_FAILED, systemReason, usageError } from '../exit.js';
 import { OutputClosed } from '../terminal/output.js';
-import type { FetchOptions } from './command.js';
+import type { FetchOptions } from './options.js';
 
 const UNTRUSTED = /SELF_SIGNED|UNABLE_TO_(?:GET_ISSUER|VERIFY)/;
 

@@ -1,7 +1,7 @@
 // The fields that `--header` gives or drops.
 import { buffer } from 'node:stream/consumers';
 import { MessageHeaders } from '@x/headers';
-import { isToken } from '@x/headers/internal';
+import { isToken } from '@x/headers/syntax';
 import { usageError } from '../exit.js';
 import { openInput } from '../input.js';
 

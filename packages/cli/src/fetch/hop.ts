@@ -1,12 +1,12 @@
 // What is sent: the first request, and the ones that redirects lead to. The rules are curl's,
 // which differ from those of Fetch.
-import type { RequestOptions } from '@x/client/node';
+import { type RequestOptions, resolveLocation } from '@x/client/node';
 import { MessageHeaders } from '@x/headers';
-import { isToken } from '@x/headers/internal';
+import { isToken } from '@x/headers/syntax';
 import type { ResponseHead } from '@x/message';
 import { CommandError, EXIT_FAILED, usageError } from '../exit.js';
-import type { FetchOptions } from './command.js';
 import { type Fields, readFields } from './fields.js';
+import type { FetchOptions } from './options.js';
 import { prepareUpload, type Upload } from './upload.js';
 
 /** One request of a chain. */
@@ -28,14 +28,14 @@ export async function firstHop(
   options: FetchOptions,
   signal: AbortSignal,
 ): Promise<Hop> {
-  const { request: method, header = [], data } = options;
+  const { request: method, header = [], proxyHeader = [], data } = options;
   // No error quotes these two: a URL may hold a password, and `-X` is an easy slip for `-x`.
   const url = httpUrl(/^[a-z][a-z\d+.-]*:\//i.test(target) ? target : `http://${target}`);
   if (url === undefined || /^[/\\]/.test(target)) throw usageError('Give an http or https URL');
   if (method !== undefined && (!isToken(method) || method === 'CONNECT')) {
     throw usageError('Give --request a method, such as PUT. For a proxy or a tunnel, use --proxy');
   }
-  const sources = [...header, ...data.map(({ text }) => text)];
+  const sources = [...header, ...proxyHeader, ...data.map(({ text }) => text)];
   if (sources.filter((source) => source === '@-').length > 1) {
     throw usageError('Standard input can be read only once');
   }
@@ -63,7 +63,9 @@ export function requestOf({ fields, upload }: Hop, options: FetchOptions): Reque
   if (upload.size !== undefined && !given.has('transfer-encoding')) {
     byDefault('Content-Length', String(upload.size));
   }
-  return { method: options.request ?? 'POST', headers, body: upload.open() };
+  // A proxy may ask for the request again.
+  const body = upload.size === undefined ? upload.open() : () => upload.open();
+  return { method: options.request ?? 'POST', headers, body };
 }
 
 /** Whether a response sends the client elsewhere. */
@@ -74,11 +76,7 @@ export function isRedirect({ statusCode, headers }: ResponseHead): boolean {
 /** The request that a redirect asks for. Throws if it cannot be followed. */
 export function nextHop(hop: Hop, { statusCode, headers }: ResponseHead): Hop {
   if (hop.redirects === MAX_REDIRECTS) throw notFollowed(`${MAX_REDIRECTS} came before it`);
-  // The value is bytes, which `URL` would take for characters and encode again.
-  const location = Array.from(Buffer.from(headers.getAll('location')[0], 'latin1'), (byte) =>
-    byte < 0x80 ? String.fromCharCode(byte) : `%${byte.toString(16).toUpperCase()}`,
-  );
-  const url = httpUrl(location.join(''), hop.url);
+  const url = resolveLocation(headers.getAll('location')[0], hop.url);
   if (url === undefined) throw notFollowed('its Location is not an http or https URL');
 
   const given = new MessageHeaders(hop.fields.given);
@@ -98,8 +96,8 @@ export function nextHop(hop: Hop, { statusCode, headers }: ResponseHead): Hop {
   return { url, fields: { ...hop.fields, given }, upload, redirects: hop.redirects + 1 };
 }
 
-function httpUrl(text: string, base?: URL): URL | undefined {
-  const url = URL.canParse(text, base?.href) ? new URL(text, base) : undefined;
+function httpUrl(text: string): URL | undefined {
+  const url = URL.canParse(text) ? new URL(text) : undefined;
   return url?.protocol === 'http:' || url?.protocol === 'https:' ? url : undefined;
 }
 

@@ -8,15 +8,16 @@ import {
 } from '@x/client/node';
 import { MessageHeaders } from '@x/headers';
 import type { ResponseHead } from '@x/message';
-import { decodedBody } from '../decoded-body.js';
+import { decodeStream } from '@x/message/coding';
+import { zlibDecoders } from '@x/message/coding/node';
 import { CommandError, EXIT_FAILED, EXIT_OK } from '../exit.js';
 import type { Output, Terminal } from '../terminal/output.js';
 import { withProgress } from '../terminal/progress.js';
 import { clientOptionsOf } from './client-options.js';
-import type { FetchOptions } from './command.js';
 import { Destination } from './destination.js';
 import { explain } from './failure.js';
 import { firstHop, type Hop, isRedirect, nextHop, requestOf } from './hop.js';
+import type { FetchOptions } from './options.js';
 import { WireLog } from './wire-log.js';
 
 /** What all the hops of one run share. */
@@ -43,7 +44,7 @@ export async function fetchUrl(
     controller.abort(new CommandError(`Gave up after ${maxTime} s (--max-time)`, EXIT_FAILED));
   const timer = maxTime ? setTimeout(giveUp, maxTime * 1000) : undefined;
   try {
-    const clientOptions = await clientOptionsOf(options);
+    const clientOptions = await clientOptionsOf(options, signal);
     const destination = new Destination(options.output, out);
     const run = { options, clientOptions, destination, err, signal };
     let hop: Hop | undefined = await firstHop(target, options, signal);
@@ -84,6 +85,11 @@ async function exchange(hop: Hop, run: Run): Promise<Hop | undefined> {
     // A server may answer with success while it is still reading the upload.
     await client.close({ timeout: Infinity });
     signal.throwIfAborted();
+    if (hop.upload?.isRead === false && head.statusCode < 300) {
+      run.err.note(
+        `${run.err.paint('yellow', 'warning')}: ${hop.url.host} answered, but did not take the whole body\n`,
+      );
+    }
     return undefined;
   } catch (error) {
     throw explain(error, hop.url.host, options);
@@ -95,7 +101,7 @@ async function exchange(hop: Hop, run: Run): Promise<Hop | undefined> {
 
 function contentOf(
   { head, body }: ClientResponse<unknown>,
-  { options, destination, err }: Run,
+  { options, clientOptions, destination, err }: Run,
 ): AsyncIterable<Uint8Array> {
   const { bodyLength } = head;
   const total = bodyLength.kind === 'fixed' ? bodyLength.length : undefined;
@@ -104,5 +110,7 @@ function contentOf(
   const codings = new MessageHeaders(head.headers);
   if (!options.compressed) codings.delete('content-encoding');
   const hasProgress = err.canRedraw && !destination.isTerminal;
-  return decodedBody(codings, hasProgress ? withProgress(body, total, err) : body);
+  const source = hasProgress ? withProgress(body, total, err) : body;
+  const { alsoTolerate } = clientOptions;
+  return decodeStream(codings, source, { decoders: zlibDecoders, maxSize: Infinity, alsoTolerate });
 }

@@ -2,13 +2,19 @@
 import { stat } from 'node:fs/promises';
 import { usageError } from '../exit.js';
 import { openInput } from '../input.js';
-import type { DataArgument } from './command.js';
+import type { DataArgument } from './options.js';
 
 /** A request body, or a part of one. */
-export interface Upload {
+interface Part {
   /** Not known for a long pipe, which is also the only kind that cannot be opened twice. */
   readonly size: number | undefined;
   open(): AsyncIterable<Uint8Array>;
+}
+
+/** A request body. */
+export interface Upload extends Part {
+  /** Whether it has been read to its end since it was last opened. */
+  isRead: boolean;
 }
 
 /** Up to this much of a pipe is held, since some servers refuse a body that has no length. */
@@ -20,22 +26,26 @@ export async function prepareUpload(
   signal: AbortSignal,
 ): Promise<Upload | undefined> {
   if (data.length === 0) return undefined;
-  const parts: Upload[] = [];
+  const parts: Part[] = [];
   for (const { text, isBinary } of data) {
     if (parts.length > 0) parts.push(held(Buffer.from('&')));
     const isFile = text.startsWith('@');
     parts.push(isFile ? await fromFile(text.slice(1), isBinary, signal) : held(Buffer.from(text)));
   }
   const isSized = parts.every(({ size }) => size !== undefined);
-  return {
+  const upload: Upload = {
     size: isSized ? parts.reduce((sum, { size = 0 }) => sum + size, 0) : undefined,
+    isRead: false,
     async *open() {
+      upload.isRead = false;
       for (const part of parts) yield* part.open();
+      upload.isRead = true;
     },
   };
+  return upload;
 }
 
-function held(bytes: Uint8Array): Upload {
+function held(bytes: Uint8Array): Part {
   return {
     size: bytes.length,
     async *open() {
@@ -44,7 +54,7 @@ function held(bytes: Uint8Array): Upload {
   };
 }
 
-async function fromFile(file: string, isBinary: boolean, signal: AbortSignal): Promise<Upload> {
+async function fromFile(file: string, isBinary: boolean, signal: AbortSignal): Promise<Part> {
   async function* read(): AsyncGenerator<Uint8Array> {
     for await (const piece of openInput(file, signal).pieces) {
       yield isBinary ? piece : withoutLineEnds(piece);
@@ -60,7 +70,7 @@ async function fromFile(file: string, isBinary: boolean, signal: AbortSignal): P
   return { size, open: () => exactly(size, read(), file) };
 }
 
-async function fromPipe(pieces: AsyncGenerator<Uint8Array>): Promise<Upload> {
+async function fromPipe(pieces: AsyncGenerator<Uint8Array>): Promise<Part> {
   const start: Uint8Array[] = [];
   for (let size = 0; size <= MAX_HELD; ) {
     const { done, value } = await pieces.next();
