@@ -1,5 +1,5 @@
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
 import { root } from '../../../scripts/workspace.js';
 import { TYPE_SETUPS } from '../../src/consumer.js';
@@ -7,9 +7,13 @@ import { PUBLIC_ENTRIES } from '../../src/packages.js';
 
 /** The installed entry exports what the one in the checkout does, however it is loaded. */
 export async function expectToLoad(consumer, entry) {
-  const built = await import(pathToFileURL(join(entry.folder, entry.target.default)).href);
+  const built = createRequire(import.meta.url)(join(entry.folder, entry.target.default));
   for (const how of ['import', 'require']) {
-    expect(await consumer.exportsOf(entry, how), how).toEqual(Object.keys(built).sort());
+    // Node adds these when CommonJS is imported.
+    const names = (await consumer.exportsOf(entry, how)).filter(
+      (name) => name !== 'default' && name !== 'module.exports',
+    );
+    expect(names, how).toEqual(Object.keys(built).sort());
   }
 }
 

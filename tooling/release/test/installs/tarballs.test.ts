@@ -62,13 +62,12 @@ describe.each(PACKAGES)('$name', ({ name, folder, manifest, entries }) => {
   });
 });
 
-/** The first `sh` block that runs `h1` and installs nothing. */
+/** The first block that runs `h1` prints what the next one shows, which may be an error. */
 async function expectCommandToRun(consumer, readme) {
-  const { content } = tokensOf(readme).find(
-    ({ info, content }) => info === 'sh' && /\bh1 /.test(content) && !/\bnp[mx] /.test(content),
-  );
-  const script = `PATH="$PWD/node_modules/.bin:$PATH"\n${content}`;
-  expect(await command(consumer.folder, 'sh', '-ec', script)).not.toBe('');
+  const blocks = tokensOf(readme).filter(({ type }) => type === 'fence');
+  const at = blocks.findIndex(({ info, content }) => info === 'sh' && /\bh1 /.test(content));
+  const script = `PATH="$PWD/node_modules/.bin:$PATH"; exec 2>&1\n${blocks[at].content}true`;
+  expect(await command(consumer.folder, 'sh', '-c', script)).toBe(blocks[at + 1].content);
 }
 
 describe('the tarballs together', () => {
