@@ -40,8 +40,8 @@ function exchangeOf(random, id, relayed) {
   const method = random.pick(['GET', 'POST', 'POST', 'PUT']);
   const hasUpload = method !== 'GET';
   let upload = bodyOf(random, hasUpload ? sizeOf(random) : 0);
-  let download = bodyOf(random, sizeOf(random));
   let answer = random.pick(['after upload', 'after upload', 'early', hasUpload ? 'echo' : 'early']);
+  let download = bodyOf(random, answer === 'echo' ? upload.size : sizeOf(random));
   const mishap = mishapOf(random, { upload, download }, relayed, hasUpload);
 
   if (mishap.kind === 'source fails' && mishap.direction === 'upload') upload = streamed(upload);
@@ -56,7 +56,6 @@ function exchangeOf(random, id, relayed) {
     if (mishap.kind !== 'cut') download = streamed(download);
     if (answer === 'echo' || stalls) answer = 'after upload';
   }
-  if (answer === 'echo') download = { ...download, size: upload.size, declared: false };
   if (download.reading === 'never' && download.size >= UNREAD_LIMIT / 2) {
     download = { ...download, reading: 'cancel' };
   }
