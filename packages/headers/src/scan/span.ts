@@ -1,5 +1,6 @@
 // These run for every field. They are constants because V8 takes it that a module's function may
 // be reassigned, and checks that at each inlined call.
+import { SPACE } from '../text/syntax.js';
 import { COMMON_NAMES, lowerCaseName } from './common-names.js';
 import { MAX_WINDOW, SPAN_BITS } from './layout.js';
 
@@ -26,5 +27,8 @@ export const spanName = (span: Span, text: string): string =>
   span < 0 ? lowerCaseName(-spanStart(span)) : spanText(span, text);
 
 /** Where the line of a scanned field starts in the text. */
-export const lineStart = (name: Span, value: Span, text: string): number =>
-  text.lastIndexOf(':', spanStart(value) - 1) - spanLength(name);
+export const lineStart = (name: Span, value: Span, text: string): number => {
+  let colon = spanStart(value) - 1;
+  while (text.charCodeAt(colon) === SPACE) colon--;
+  return colon - spanLength(name);
+};

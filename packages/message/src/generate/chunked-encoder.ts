@@ -34,7 +34,13 @@ export function writeLastChunk(trailers?: MessageHeadersInit, options?: Generate
 export function encodeChunk(data: Uint8Array | string): Uint8Array<ArrayBuffer> {
   const bytes = toBytes(data);
   if (bytes.length === 0) return new Uint8Array(0);
-  return toArray({ before: writeChunkSize(bytes.length), data: bytes, after: '\r\n' });
+  return toArray({
+    startLine: '',
+    fields: '',
+    before: writeChunkSize(bytes.length),
+    data: bytes,
+    after: '\r\n',
+  });
 }
 
 /** Ends a chunked body, with any trailer fields. */

@@ -1,21 +1,27 @@
 import { encodeLatin1Into } from '@x/headers/bytes';
 
-/** Checked output: data between two texts, whose characters are bytes. */
+/** Checked output, in order. The characters of its texts are bytes. */
 export interface Output {
+  readonly startLine: string;
+  /** Kept apart, since joining them to the rest would copy them once more. */
+  readonly fields: string;
   readonly before: string;
   readonly data: Uint8Array | undefined;
   readonly after: string;
 }
 
-function sizeOf({ before, data, after }: Output): number {
-  return before.length + (data?.length ?? 0) + after.length;
+function sizeOf({ startLine, fields, before, data, after }: Output): number {
+  return startLine.length + fields.length + before.length + (data?.length ?? 0) + after.length;
 }
 
-function copy({ before, data, after }: Output, target: Uint8Array, offset: number): void {
-  const dataStart = offset + before.length;
+function copy(output: Output, target: Uint8Array, offset: number): void {
+  const { startLine, fields, before, data, after } = output;
+  const fieldsStart = offset + startLine.length;
+  const dataStart = fieldsStart + fields.length + before.length;
   // The data goes first, since it may be a view of the target.
   if (data !== undefined) target.set(data, dataStart);
-  encodeLatin1Into(before, target, offset);
+  encodeLatin1Into(startLine, target, offset);
+  encodeLatin1Into(before, target, encodeLatin1Into(fields, target, fieldsStart));
   encodeLatin1Into(after, target, dataStart + (data?.length ?? 0));
 }
 

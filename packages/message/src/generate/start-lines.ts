@@ -2,7 +2,7 @@
 import { HttpError, type HttpErrorCode } from '@x/headers';
 import { quote } from '@x/headers/reader';
 import type { HttpVersion, Protocol } from '../events.js';
-import { checkTarget, methodLength } from '../parse/request-line.js';
+import { checkTarget, methodLength, USUAL_TARGET } from '../parse/request-line.js';
 import { toUtf8 } from '../utf8.js';
 import { defaultReasonPhrase } from './reason-phrases.js';
 
@@ -40,6 +40,8 @@ export function writeRequestLine(
   if (typeof target !== 'string') {
     throw invalid('RequestTargetUriInvalid', 'The request target must be a string');
   }
+  if (version === '1.1' && protocol === 'HTTP' && USUAL_TARGET.test(target))
+    return `${method} ${target} HTTP/1.1\r\n`;
   checkTarget(target, 0);
   return `${method} ${toUtf8(target)} ${writeVersion(protocol, version, 'RequestLineProtocol')}\r\n`;
 }

@@ -29,7 +29,8 @@ const PATH = '/[!"$-~]*';
 const HOST = '[\\w.-]+';
 const PORT = ':[1-5]?\\d{1,4}';
 const TARGET = `(?:${PATH}|https?://${HOST}(?:${PORT})?${PATH}|${HOST}${PORT})`;
-const USUAL_TARGET = new RegExp(`^${TARGET}$`);
+/** Matches the usual targets, which are sound and ASCII. */
+export const USUAL_TARGET: RegExp = new RegExp(`^${TARGET}$`);
 const USUAL_LINE = new RegExp(`^[A-Z]+ ${TARGET} HTTP/1\\.1\\r`);
 const USUAL_ENDING = ' HTTP/1.1';
 const LEADING_TOKEN = new RegExp(`^${TOKEN}`);

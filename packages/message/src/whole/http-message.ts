@@ -204,21 +204,28 @@ export abstract class HttpMessage<Head extends MessageHead> {
     const size = this.bodySize;
     const data = size > 0 ? this.#body : undefined;
     const trailers = this.#trailers;
-    let head = startLine + headers.serialize(options);
+    const fields = headers.serialize(options);
     if (declared?.kind === 'chunked') {
       const end = writeLastChunk(trailers, options);
-      if (size === 0) return { before: `${head}\r\n`, data, after: end };
-      return { before: `${head}\r\n${writeChunkSize(size)}`, data, after: `\r\n${end}` };
+      if (size === 0) return { startLine, fields, before: '\r\n', data, after: end };
+      return {
+        startLine,
+        fields,
+        before: `\r\n${writeChunkSize(size)}`,
+        data,
+        after: `\r\n${end}`,
+      };
     }
     // Trailers that were parsed may be dropped along with the chunking (RFC 9112, section 7.1.2).
     if (trailers?.size && trailers !== this.#parsedTrailers) throw unexpectedTrailers();
     if (declared?.kind === 'fixed' && declared.length !== size) {
       throw lengthMismatch(`Content-Length is ${declared.length}, but the body has ${size} bytes`);
     }
-    if (declared === undefined && size > 0) {
-      head += new MessageHeaders({ 'Content-Length': size }).serialize(options);
-    }
-    return { before: `${head}\r\n`, data, after: '' };
+    const needsLength = declared === undefined && size > 0;
+    const added = needsLength
+      ? new MessageHeaders({ 'Content-Length': size }).serialize(options)
+      : '';
+    return { startLine, fields, before: `${added}\r\n`, data, after: '' };
   }
 
   /** Returns whether the message is complete. */
