@@ -8,7 +8,7 @@ const PARAMETER_NAME =
 /** The names that are not words of prose. */
 const PLAIN_NAME = '(?:proxy-)?authorization|(?:set-)?cookie|(?:x-)?api-key|x-[a-z-]{1,20}-token';
 /** The rest of a line, and the lines that are folded or wrapped from it. */
-const VALUE = '([^\\n]*(?:\\n(?:[ \\t][^\\n]*|(?!HTTP/)[^:\\r\\n]+\\r?(?=\\n|(?![^]))))*)';
+const VALUE = '([^\\n]*(?:\\n(?:[ \\t][^\\n]*|(?!HTTP/)[^:\\r\\n]+\\r?(?=\\n|(?![\\s\\S]))))*)';
 
 const SECRET_FIELD = new RegExp(`^[#/]*(?:${FIELD_NAME})$`, 'i');
 const SECRET_PARAMETER = new RegExp(`^(?:${PARAMETER_NAME})$`, 'i');
@@ -21,7 +21,7 @@ const PATTERNS: readonly RegExp[] = [
   /(?:\/\/|^ *CONNECT +|^host[ \t]*:[ \t]*)((?:[^\s/?#@]*@)*[^\s/?#@]*)(?=@)/gim,
   new RegExp(`(?<=^|[?&;#\\s"']|%3F|%26)(?:${PARAMETER_NAME})(?:=|%3D)([^&\\s"'#]+)`, 'gi'),
   new RegExp(
-    `"(?:${PARAMETER_NAME}|${FIELD_NAME})"(?:\\s{0,80},\\s{0,80}"value")?[ \\t]*:[ \\t]*"((?:[^"\\\\\\n]|\\\\.)+)`,
+    `"(?:${PARAMETER_NAME}|${FIELD_NAME})"(?:\\s{0,80},\\s{0,80}"value")?[ \\t]*:[ \\t]*"((?:[^"\\\\\\n]+|\\\\.)+)`,
     'gi',
   ),
   new RegExp(`name="(?:${PARAMETER_NAME})"\\r?\\n\\r?\\n([^\\r\\n]+)`, 'gi'),

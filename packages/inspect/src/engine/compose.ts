@@ -69,8 +69,9 @@ export function openDraft(
   const inRaw = (offset: number): number =>
     offset < lines[0].text.length ? offset : offset + raw.length - text.length;
   message.keepRaw(encodeLatin1(raw));
+  const lineAt = lineFinder(lines);
   const onTolerated = (code: Tolerance, offset: number): void =>
-    message.warn(code, { offset: inRaw(offset), line: lineAt(lines, offset) });
+    message.warn(code, { offset: inRaw(offset), line: lineAt(offset) });
 
   let head: AnyHead | undefined;
   try {
@@ -80,7 +81,7 @@ export function openDraft(
   } catch (error) {
     if (!(error instanceof HttpError)) throw error;
     const located = head === undefined ? error : locateInRequest(error, text);
-    const place = { ...draft.place, line: lineAt(lines, located.offset) };
+    const place = { ...draft.place, line: lineAt(located.offset) };
     const excerpt = excerptAt(text, located.offset);
     message.fail(Fault.from(located).with({ place, excerpt }), inRaw(located.offset));
     return undefined;
@@ -130,13 +131,17 @@ function parseHead(
   throw new HttpError('RequestLineNotValidText', message, { section: 'start-line' });
 }
 
-function lineAt(lines: readonly HeadLine[], offset: number): number | null {
-  let end = 0;
-  const found = lines.find(({ text }) => {
-    end += text.length + 2;
-    return offset < end;
-  });
-  return (found ?? lines[0]).line;
+/** Gives the line of each offset in a head. The parser names them in order, so it looks on from the last. */
+function lineFinder(lines: readonly HeadLine[]): (offset: number) => number | null {
+  let index = 0;
+  let start = 0;
+  return (offset) => {
+    if (offset < start) index = start = 0;
+    while (index < lines.length - 1 && offset >= start + lines[index].text.length + 2) {
+      start += lines[index++].text.length + 2;
+    }
+    return lines[index].line;
+  };
 }
 
 function addBody(message: Message, head: AnyHead, { body, isDecoded }: Draft): void {

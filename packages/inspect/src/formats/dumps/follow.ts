@@ -9,7 +9,7 @@ import { isStartLine } from '../../engine/start-lines.js';
 import { trim } from '../../engine/text.js';
 import type { Format } from '../../format.js';
 import { checkHeld, type Line, type LineReader, leadingLines, readLines } from '../lines.js';
-import { Transcript } from '../logs/transcript.js';
+import { checkHeadLine, Transcript } from '../logs/transcript.js';
 import { fromHex, readRow } from './rows.js';
 
 const TITLE = /^Follow: (\w+),(\w+(?:-8)?)$/;
@@ -47,7 +47,9 @@ class FollowText implements LineReader {
   #nodes: string[] = [];
   #sides: Sides | undefined;
   /** In the ASCII view: the text since the last size. */
-  #block: { side: number; size: number; line: number; text: string; count: number } | undefined;
+  #block:
+    | { side: number; size: number; line: number; text: string; count: number; hasCr: boolean }
+    | undefined;
   #peer = 0;
   #hasSkipped = false;
 
@@ -95,7 +97,14 @@ class FollowText implements LineReader {
     }
     const size = SIZE.exec(text)?.[2];
     if (size !== undefined)
-      this.#block = { side, size: Number(size), line: number + 1, text: '', count: 0 };
+      this.#block = {
+        side,
+        size: Number(size),
+        line: number + 1,
+        text: '',
+        count: 0,
+        hasCr: false,
+      };
     return size !== undefined;
   }
 
@@ -116,7 +125,7 @@ class FollowText implements LineReader {
     const block = this.#block;
     if (block === undefined) return false;
     // A paste loses each CR, which the size still counts.
-    const lost = block.text.includes('\r') ? 0 : block.count - 1;
+    const lost = block.hasCr ? 0 : block.count - 1;
     if (block.text.length + lost > block.size && (SIZE.test(text) || RULE.test(text))) {
       this.#endBlock();
       return false;
@@ -124,6 +133,7 @@ class FollowText implements LineReader {
     checkHeld(block.text.length + text.length, 'A block', number);
     block.text += text + end;
     block.count++;
+    block.hasCr ||= end === '\r\n';
     return true;
   }
 
@@ -211,6 +221,7 @@ function decodedSides(out: Inspection, nodes: readonly string[]): Sides {
       const isInHead =
         state.entry?.isOpen || (isNew && rest.length >= bytes.length && !rest.includes('\n'));
       state.unfinished = isInHead ? rest : '';
+      checkHeadLine(state.unfinished, line);
       if (isInHead || rest === '') return;
       if (state.entry === undefined) out.warn('skipped', { line });
       else state.entry.addBody(rest, line);

@@ -4,7 +4,7 @@ import { isStartLine } from '../../engine/start-lines.js';
 import type { Format } from '../../format.js';
 import { fromHex } from '../dumps/rows.js';
 import { checkHeld, type Line, type LineReader, leadingLines, readLines } from '../lines.js';
-import { CURL_FAILURE, CURL_STAMP, type Entry, Transcript } from './transcript.js';
+import { CURL_FAILURE, CURL_STAMP, checkHeadLine, type Entry, Transcript } from './transcript.js';
 
 const TITLE = /(=> Send|<= Recv) (header|data|SSL data), (\d+) bytes \(0x[\da-f]+\)$/;
 const REMARK = new RegExp(`${CURL_STAMP}(?:== Info: |\\* )`);
@@ -110,7 +110,7 @@ class Trace implements LineReader {
     const side = block.isSent ? 'sent' : 'received';
     const lines = (this.#unfinished[side] + bytes).split('\n');
     this.#unfinished[side] = lines.pop() as string;
-    checkHeld(this.#unfinished[side].length * 256, 'A head', line);
+    checkHeadLine(this.#unfinished[side], line);
     for (const whole of lines) {
       const text = whole.replace(/\r$/, '');
       const entry = this.#entry(block);

@@ -3,12 +3,14 @@ import { encodeLatin1 } from '@x/headers/bytes';
 import { HttpError, MessageHeaders, ResponseParser } from '@x/message';
 import { compose, type Draft, type DraftField, type DraftWarning } from '../../engine/compose.js';
 import { Conversation } from '../../engine/conversation.js';
+import { Fault } from '../../engine/fault.js';
 import type { Inspection } from '../../engine/inspection.js';
 import { asHttp11, isStatusLine } from '../../engine/start-lines.js';
 import { trim, trimEnd } from '../../engine/text.js';
 import type { Place } from '../../items.js';
 import { checkHeld } from '../lines.js';
 import { looksDecoded } from '../raw/body-plan.js';
+import { MAX_LINE_SIZE } from '../raw/repairing-parser.js';
 
 const CHUNKED_HEAD = 'HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n';
 /** More than any head that the parser takes, so that it is the parser that refuses one. */
@@ -26,6 +28,7 @@ export class Entry {
   followsFailure = false;
   body = '';
   readonly #fields: DraftField[] = [];
+  readonly #values = new Map<string, string>();
   #trailers: MessageHeaders | undefined;
 
   constructor(startLine: string, place: Place) {
@@ -50,6 +53,9 @@ export class Entry {
 
   /** Adds a line of the head. A blank one ends it. */
   addLine(value: string, line: number): void {
+    const known = /^(content-length|(?:content|transfer)-encoding|host):/i.exec(value);
+    if (known !== null)
+      this.#values.set(known[1].toLowerCase(), trim(value.slice(known[0].length)));
     if (trim(value) === '') this.isOpen = false;
     else if (this.#fields.length < MAX_FIELDS) this.#fields.push({ value, line });
   }
@@ -60,10 +66,11 @@ export class Entry {
     this.body += text;
   }
 
-  /** The value of the first field of this name, which is in lower case. */
-  field(name: string): string | undefined {
-    const found = this.#fields.find(({ value }) => value.toLowerCase().startsWith(`${name}:`));
-    return found && trim(found.value.slice(name.length + 1));
+  /** The value of one of the fields that readers act on. */
+  field(
+    name: 'content-length' | 'content-encoding' | 'transfer-encoding' | 'host',
+  ): string | undefined {
+    return this.#values.get(name);
   }
 
   /** Takes off the line ends that pasting has put after the body, if its length then fits. */
@@ -170,6 +177,13 @@ export class Transcript {
       compose(conversation, entry.toDraft());
     }
   }
+}
+
+/** Refuses a line of a head that goes on and on, without waiting for its end. */
+export function checkHeadLine(text: string, line: number): void {
+  if (text.length <= MAX_LINE_SIZE) return;
+  const details = { place: { line }, section: 'headers' } as const;
+  throw new Fault('HeaderLineTooLong', `A line of a head is over ${MAX_LINE_SIZE} bytes`, details);
 }
 
 /** The time and the ids that `--trace-time`, `--trace-ids` and `-vv` put before curl's lines. */

@@ -11,7 +11,7 @@ const MAX_PREAMBLE = 4096;
 const MAX_NOTED_LINES = 20;
 /** A shell's prompt, a heading or a comment, a Markdown fence, a rule, or a remark of `script` or curl. */
 const REMARK =
-  /^(?:(?:\S+@\S+|PS [^>\n]*)?[$%>](?: [a-z]|\s*$)|\S+@\S+[#$] |#|\/\/|```|[-=_*]{3,}|Script (?:started|done) on |curl: \(\d+\) |(?:Request|Response):?\s*$)/;
+  /^(?:(?:[\w.-]{1,40}@\S{1,200}|PS [^>\n]{0,200})?[$%>](?: [a-z]|\s*$)|[\w.-]{1,40}@\S{1,200}[#$] |#|\/\/|```|[-=_*]{3,}|Script (?:started|done) on |curl: \(\d+\) |(?:Request|Response):?\s*$)/;
 
 /** What was passed over, and the line that follows it, or `''` at the end. */
 export interface Passed {
