@@ -5,7 +5,9 @@ import { run, screen } from './in-process.js';
 /** Runs the command in this process. A string is given to it one character to one byte. */
 export async function h1(args, input = '', err = screen(false)) {
   const pieces = typeof input === 'string' ? [Buffer.from(input, 'latin1')] : input;
-  const stdin = vi.spyOn(process, 'stdin', 'get').mockReturnValue(Readable.from(pieces));
+  const stdin = vi
+    .spyOn(process, 'stdin', 'get')
+    .mockReturnValue(input instanceof Readable ? input : Readable.from(pieces));
   try {
     const { status, stdout, stderr } = await run(args, { err });
     const bytes = Buffer.from(stdout, 'latin1');

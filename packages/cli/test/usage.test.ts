@@ -1,15 +1,19 @@
-import { spawn } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
+import { Readable } from 'node:stream';
 import { expect, test } from 'vitest';
-import { bin, captures, GET, h1 } from './h1.js';
+import { bin, captures, GET } from './h1.js';
+import { h1 } from './inspect.js';
 
-test('says its version, and that it scans with SIMD', () => {
-  const { status, stdout } = h1(['--version']);
+test('says its version, and that it scans with SIMD', async () => {
+  const { status, stdout } = await h1(['--version']);
   expect([status, stdout]).toEqual([0, expect.stringMatching(/^h1 \d\S+ \(scanner: simd\)\n$/)]);
 });
 
 test('gives help', () => {
-  expect(h1(['inspect', '--help'])).toMatchObject({
+  expect(
+    spawnSync(process.execPath, [bin, 'inspect', '--help'], { encoding: 'utf8' }),
+  ).toMatchObject({
     status: 0,
     stdout: expect.stringContaining('--strict'),
   });
@@ -24,14 +28,18 @@ test.each([
   [['inspect', 'a', 'b'], 'too many arguments'],
   [['inspect', 'missing\x07'], 'Cannot read missing\\x07: no such file or directory'],
   [['inspect', captures], 'it is a directory'],
-])('exits with 2 for %j', (args, text) => {
-  expect(h1(args)).toMatchObject({ status: 2, stdout: '', stderr: expect.stringContaining(text) });
+])('exits with 2 for %j', async (args, text) => {
+  expect(await h1(args)).toMatchObject({
+    status: 2,
+    stdout: '',
+    stderr: expect.stringContaining(text),
+  });
 });
 
-test('reads a terminal only when told to', () => {
-  const terminal = ['--import', 'data:text/javascript,process.stdin.isTTY=true'];
-  expect(h1(['inspect'], GET, terminal)).toMatchObject({ status: 2, stdout: '' });
-  expect(h1(['inspect', '-'], GET, terminal).status).toBe(0);
+test('reads a terminal only when told to', async () => {
+  const typed = () => Object.assign(Readable.from([Buffer.from(GET)]), { isTTY: true });
+  expect(await h1(['inspect'], typed())).toMatchObject({ status: 2, stdout: '' });
+  expect((await h1(['inspect', '-'], typed())).status).toBe(0);
 });
 
 test('shows a message before its input ends, and ends quietly when its output is closed', async () => {

@@ -13,7 +13,7 @@ const SEPARATOR = /^\s*###/;
 const REQUEST_LINE = new RegExp(
   `^(?:${METHOD} +(?:/|\\{\\{|https?://|localhost\\b|[\\w-]+\\.[\\w.-]+(?:[:/]|$))|[A-Z-]+ \\S+ HTTP/\\d)`,
 );
-const URL_ALONE = /^(?:https?:\/\/|\{\{)\S+(?: HTTP\/\S+)?\s*$/;
+const URL_ALONE = /^(?:https?:\/\/\S|\{\{\S+(?: HTTP\/\S+)?\s*$)/;
 const SCRIPT_START = /^[<>] +\{%/;
 
 /** Requests as people type them for an editor to send. */

@@ -29,7 +29,7 @@ export class Variables {
 
   /** A line with its variables filled in. Each use gets a warning. */
   fill({ text, number }: Line, warnings: DraftWarning[]): string {
-    const noted = new Set<string>();
+    const noted = new Set<string | undefined>();
     const fill = (part: string, using: readonly string[]): string =>
       part.replace(USE, (use, inner: string) => {
         const name = trim(inner);
@@ -37,8 +37,9 @@ export class Variables {
           using.includes(name) || using.length > MAX_DEPTH ? undefined : this.#values.get(name);
         this.#size += (value?.length ?? 0) + 64;
         checkHeld(this.#size, 'The text of the variables', number);
-        if (!noted.has(name)) warnings.push(warningOf(name, value !== undefined, number));
-        noted.add(name);
+        const warning = warningOf(name, value !== undefined, number);
+        if (!noted.has(warning.message)) warnings.push(warning);
+        noted.add(warning.message);
         if (value === undefined) return use;
         const filled = fill(value, [...using, name]);
         // Once it is filled in, nothing may show that it is a credential. Its length is kept.
