@@ -45,7 +45,7 @@ test.each([
     `2 | ...${'a'.repeat(44)}\\x00${'b'.repeat(17)}...`,
     47,
   ],
-  ['a chunk line', `${CHUNKED}1\r\na\r\n1\n`, '6 | 1\\n', 1],
+  ['a chunk line', `${CHUNKED}1\r\na\r\n\n`, '6 | \\n', 0],
 ])('puts the caret right after %s', async (_name, wire, line, indent) => {
   expect((await h1(['inspect'], wire)).stderr).toContain(
     `  ${line}\n    | ${' '.repeat(indent)}^\n`,
@@ -80,7 +80,7 @@ test.each([
 });
 
 test('does not take a path for a credential', async () => {
-  expect((await inspect('GET /cookie/a b HTTP/1.1\r\n')).stderr).toContain(
+  expect((await inspect('GET /cookie/a b HTTP/1.1\r\n', '--strict')).stderr).toContain(
     'GET /cookie/a b HTTP/1.1',
   );
 });

@@ -185,3 +185,24 @@ test('--body minds an unknown coding only if there is a body', async () => {
     '--no-decode',
   );
 });
+
+test('--body takes the tolerances of codings, unless strict', async () => {
+  const wire = response(deflateSync('hi').toString('latin1'), 'Content-Encoding: gzip');
+  expect(await h1(['inspect', '--body'], wire)).toMatchObject({
+    status: 0,
+    stdout: 'hi',
+    stderr: expect.stringContaining('warning mislabelledCoding: line 1'),
+  });
+  expect((await h1(['inspect', '--body', '--strict'], wire)).status).toBe(1);
+});
+
+test('reads RTSP, and passes over its frames of media', async () => {
+  const wire =
+    'PLAY rtsp://a/b RTSP/1.0\r\nCSeq: 1\r\n\r\nRTSP/1.0 200 OK\r\nCSeq: 1\r\n\r\n$\0\0\x02\n\0';
+  const { status, lines } = await inspect(wire + wire);
+  expect([status, lines.map(({ protocol, code }) => protocol ?? code)]).toEqual([
+    0,
+    ['RTSP', 'RTSP', 'RTSP', 'RTSP', 'otherProtocol'],
+  ]);
+  expect((await h1(['inspect'], wire)).stdout).toContain('  RTSP/1.0 200 OK\n');
+});

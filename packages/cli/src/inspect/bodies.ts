@@ -1,6 +1,8 @@
 // `h1 inspect --body`: each body whole, in the order of the heads, however a capture mixes them.
+
+import { TOLERANCES } from '@x/headers/options';
 import type { InspectedError, InspectedHead, InspectedItem, InspectedPart } from '@x/inspect';
-import { HttpError, MessageHeaders } from '@x/message';
+import { HttpError, MessageHeaders, type Tolerance } from '@x/message';
 import { decodedBody } from '../decoded-body.js';
 import { CommandError, EXIT_FAILED } from '../exit.js';
 import type { Output } from '../terminal/output.js';
@@ -11,6 +13,9 @@ type Item = InspectedItem | InspectedPart;
 
 /** How much of other bodies is held while an earlier one is unfinished. */
 const MAX_WAITING = 128 * 1024 * 1024;
+
+/** Data with no end may be cut off, and the exit code must say so. All that decodes is written. */
+const OF_CODINGS = TOLERANCES.filter((name) => name !== 'unfinishedCoding');
 
 /** Writes every body, and gives all else to the report. */
 export async function writeBodies(
@@ -29,7 +34,7 @@ export async function writeBodies(
 
 async function writeInOrder(
   items: AsyncGenerator<Item, void>,
-  { decode }: InspectOptions,
+  { decode, strict }: InspectOptions,
   report: Report,
   out: Output,
 ): Promise<void> {
@@ -46,14 +51,30 @@ async function writeInOrder(
       for (; rest?.type === 'data'; rest = await next()) yield rest.data;
     }
     let failure: HttpError | undefined;
+    const tolerated = new Set<Tolerance>();
     try {
-      await out.writeBody(decode && !isDecoded ? decodedBody(codingsOf(head), pieces()) : pieces());
+      const onTolerated = (code: Tolerance) => tolerated.add(code);
+      const options = { tolerate: strict ? [] : OF_CODINGS, onTolerated };
+      await out.writeBody(
+        decode && !isDecoded ? decodedBody(codingsOf(head), pieces(), options) : pieces(),
+      );
     } catch (error) {
       if (!(error instanceof HttpError)) throw error;
       failure = error;
     }
     while (rest?.type === 'data' || rest?.type === 'end') rest = await next();
     if (rest !== undefined) await report.add(rest);
+    for (const code of tolerated) {
+      const message = `The body was decoded under the ${code} tolerance`;
+      await report.add({
+        type: 'warning',
+        code,
+        message,
+        line: head.line,
+        packet: head.packet,
+        record: head.record,
+      });
+    }
     // A body that is cut off cannot be decoded either, and the cut is the cause.
     if (failure === undefined || rest?.type === 'error') continue;
     await report.add(codingError(failure, head));

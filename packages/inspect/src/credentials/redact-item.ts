@@ -16,11 +16,9 @@ function redactMembers(value: unknown): unknown {
   if (typeof value === 'string') return redact(value);
   if (typeof value !== 'object' || value === null) return value;
   if (Array.isArray(value)) return value.map(redactMembers);
-  const entries = Object.entries(value).map(([key, member]) => [
-    key,
-    redactMember(key, member, value),
-  ]);
-  return Object.fromEntries(entries);
+  const copy: Record<string, unknown> = {};
+  for (const [key, member] of Object.entries(value)) copy[key] = redactMember(key, member, value);
+  return copy;
 }
 
 function redactMember(key: string, member: unknown, owner: object): unknown {

@@ -1,9 +1,12 @@
 // What counts as a credential. Every pattern takes time linear in the text.
 
-const FIELD_NAME =
-  '(?:[a-z-]{1,30}-)?(?:authorization|cookie2?|api-?key|token|secret|password|subscription-key)|x-auth(?:-key)?|authentication';
-const PARAMETER_NAME =
-  '[\\w.-]{0,30}(?:token|secret|passw(?:or)?d|pwd|api[_-]?key|access[_-]?key|signature|credentials?|sess(?:ion)?_?id)|key|sig|auth|pass|jwt|code_verifier';
+/** How the name of a field or of a parameter ends if its value is a credential. */
+const ENDING =
+  'token|secret|passw(?:or)?d|pwd|(?:api|access|subscription|auth|secret|private)[_-]?key|signature|credentials?|sess(?:ion)?[_-]?id|jwt';
+const FIELD_NAME = `(?:[\\w-]{1,40}[_-])?(?:authorization|authentication|cookie2?|${ENDING})|x-auth`;
+const PARAMETER_NAME = `[\\w.-]{0,30}(?:${ENDING})|key|sig|auth|pass|code_verifier`;
+/** Every pattern below needs one of these, and most text has none. */
+const ANY_SIGN = new RegExp(`${ENDING}|auth|cookie|key|sig|pass|verifier|@|Bearer|Basic|eyJ`, 'i');
 
 /** The names that are not words of prose. */
 const PLAIN_NAME = '(?:proxy-)?authorization|(?:set-)?cookie|(?:x-)?api-key|x-[a-z-]{1,20}-token';
@@ -26,6 +29,7 @@ const PATTERNS: readonly RegExp[] = [
   ),
   new RegExp(`name="(?:${PARAMETER_NAME})"\\r?\\n\\r?\\n([^\\r\\n]+)`, 'gi'),
   /\bBearer[ +]([\w.~+/=-]{8,})/g,
+  /\bBasic ((?![a-z]+\b)[A-Za-z\d+/]{8,}={0,2})/g,
   /(?<![\w-])(eyJ[\w-]{8,}\.[\w-]{8,}\.[\w-]*)/g,
 ];
 
@@ -53,6 +57,7 @@ export function maskSecrets(text: string): string {
 }
 
 function replaceSecrets(text: string, replace: (secret: string) => string): string {
+  if (!ANY_SIGN.test(text)) return text;
   const spans = PATTERNS.flatMap((pattern) =>
     Array.from(text.matchAll(pattern), (match) => {
       const end = match.index + match[0].length;

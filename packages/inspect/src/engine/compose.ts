@@ -1,6 +1,12 @@
 // Messages that a file describes rather than holds. The head is written out, for the one parser to judge.
 import { encodeLatin1 } from '@x/headers/bytes';
-import { HttpError, type MessageHeaders, type Tolerance } from '@x/message';
+import {
+  HttpError,
+  type MessageHeaders,
+  type RequestParser,
+  type ResponseParser,
+  type Tolerance,
+} from '@x/message';
 import { Head } from '@x/server-head';
 import type { Place } from '../items.js';
 import type { Conversation } from './conversation.js';
@@ -75,7 +81,10 @@ export function openDraft(
 
   let head: AnyHead | undefined;
   try {
-    head = parseHead(text, conversation.answeredMethod, onTolerated);
+    const requestMethod = conversation.answeredMethod;
+    const parser = parserFor(lines[0].text, { isStrict: false, requestMethod, onTolerated });
+    message.protocol = parser.protocol;
+    head = parseHead(text, parser);
 
     message.begin(head, { version: later?.version, target: draft.shownTarget, isDraft: true });
   } catch (error) {
@@ -114,16 +123,7 @@ function fieldLines({ fields, place }: Draft): HeadLine[] {
   });
 }
 
-function parseHead(
-  text: string,
-  requestMethod: string,
-  onTolerated: (code: Tolerance, offset: number) => void,
-): AnyHead {
-  const parser = parserFor(text.slice(0, text.indexOf('\n') + 1), {
-    isStrict: false,
-    requestMethod,
-    onTolerated,
-  });
+function parseHead(text: string, parser: RequestParser | ResponseParser): AnyHead {
   parser.feed(encodeLatin1(text));
   const event = parser.next();
   if (event?.type === 'head' && parser.unreadLength === 0) return event.head;

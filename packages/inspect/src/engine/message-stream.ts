@@ -199,6 +199,7 @@ export class MessageStream {
       requestMethod: conversation.answeredMethod,
       onTolerated: (code, offset) => message.warn(code, { offset }),
     });
+    message.protocol = parser.protocol;
     const mayAnswerHead = isResponse && !conversation.isWaiting && method === undefined;
     const start = this.#offset;
     this.#current = {

@@ -1,5 +1,5 @@
 import { concatBytes } from '@x/headers/bytes';
-import { HttpError, type MessageHeaders, type RequestHead } from '@x/message';
+import { HttpError, type MessageHeaders, type Protocol, type RequestHead } from '@x/message';
 import { Head } from '@x/server-head';
 import type { InspectedHead, KeptBytes, Place, RequestFacts, Warning } from '../items.js';
 import type { Conversation, Turn } from './conversation.js';
@@ -36,6 +36,7 @@ export class Message {
   /** Whether the tool that saved the body has undone its Content-Encoding. */
   isDecoded = false;
   bodySize = 0;
+  protocol: Protocol = 'HTTP';
   readonly #conversation: Conversation;
   readonly #out: Inspection;
   readonly #warnings: Warning[] = [];
@@ -103,6 +104,7 @@ export class Message {
             line,
           };
     Object.assign(head, this.place, { line });
+    if (this.protocol !== 'HTTP') Object.assign(head, { protocol: this.protocol });
     this.#begun = { parsed, head, turn, facts };
     if (this.#out.settings.parts !== undefined) this.#out.emit({ type: 'head', head });
     return turn;

@@ -6,7 +6,7 @@ import { BOM } from './text.js';
 
 /** The source of a regular expression for the methods that can be found in the middle of a text. */
 export const METHOD: string =
-  '(?:GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS|CONNECT|TRACE|QUERY|PROPFIND|PROPPATCH|MKCOL|COPY|MOVE|UNLOCK|LOCK|REPORT|PURGE)';
+  '(?:GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS|CONNECT|TRACE|QUERY|PROPFIND|PROPPATCH|MKCOL|COPY|MOVE|UNLOCK|LOCK|REPORT|PURGE|DESCRIBE|SETUP|PLAY|PAUSE|TEARDOWN|ANNOUNCE|RECORD|[GS]ET_PARAMETER)';
 
 const VERSION = '(?:HTTP/[123](?:\\.\\d)?|RTSP/1\\.0)';
 const START_LINE = new RegExp(
@@ -18,7 +18,8 @@ export const NEXT_START_LINE: RegExp = new RegExp(
 );
 const LATER_VERSION =
   /^( *)HTTP\/([23])(?:\.0)?(?= +\d)|(?<!^PRI \*)( )HTTP\/([23])(?:\.0)?(?=[ \t]*\r?\n?$)/i;
-const WITH_VERSION = TOLERANCES.filter((name) => (name as string) !== 'missingVersion');
+const RTSP = /^ *RTSP\/| RTSP\/\d\.\d[ \r\n]{0,8}$/;
+const WITH_VERSION = TOLERANCES.filter((name) => name !== 'missingVersion');
 
 /** Whether a line is plainly a request line or a status line. */
 export function isStartLine(line: string): boolean {
@@ -53,7 +54,8 @@ export function parserFor(line: string, reading: Reading): RequestParser | Respo
   // With no version required, any two words would be a request.
   const lenient = isStartLine(line) ? 'all' : WITH_VERSION;
   const tolerate = isStrict ? [] : lenient;
+  const protocol = RTSP.test(line) ? 'RTSP' : 'HTTP';
   return isStatusLine(line)
-    ? new ResponseParser({ tolerate, onTolerated, requestMethod })
-    : new RequestParser({ tolerate, onTolerated });
+    ? new ResponseParser({ tolerate, onTolerated, protocol, requestMethod })
+    : new RequestParser({ tolerate, onTolerated, protocol });
 }

@@ -1,7 +1,18 @@
 import type { Tolerance } from '@x/message';
 
 /** A tolerance that has no words here is reported by its name. */
-const OF_TOLERANCES: Readonly<Record<string, string | undefined>> = {
+const OF_TOLERANCES: Readonly<Partial<Record<Tolerance, string>>> = {
+  zoneInHost: 'Host has an IPv6 zone, which was dropped',
+  controlInReason: 'The reason phrase holds a control character',
+  textAfterStatusCode: 'There is text straight after the status code',
+  oddVersion: 'The version is not written as HTTP/1.1 or HTTP/1.0',
+  bareCr: 'A CR with no LF was read as a space',
+  oddFramingField: 'The name of a field that frames the body is damaged',
+  oddContentLength: 'Content-Length is not a plain number, and was mended',
+  unusedFraming: 'A damaged field that frames nothing was dropped',
+  emptyCoding: 'An empty coding was dropped',
+  identityCoding: 'A coding that changes nothing was dropped',
+  textAfterChunkSize: 'There is text after a chunk size that is no extension',
   utf8Target: 'The target holds UTF-8 that is not percent-encoded',
   latin1Target: 'The target holds bytes that are not UTF-8, and was read as Latin-1',
   spaceInTarget: 'The target holds a space that is not percent-encoded',

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { CHUNKED, get, ok, post, read } from '../captures/read.js';
 import { bytes, summary } from './samples.js';
@@ -129,4 +130,24 @@ test.each([
   expect(await read(bytes(text))).toMatchObject([
     { code: 'NotHttp', message: expect.stringContaining(name), hint: expect.stringMatching(/\w/) },
   ]);
+});
+
+const ODD_PEERS = readFileSync(
+  new URL('../../../../samples/cases/odd-peers.jsonl', import.meta.url),
+  'utf8',
+)
+  .trim()
+  .split('\n')
+  .map((line) => JSON.parse(line))
+  .filter((one) => one.expect.error === undefined);
+
+test('reads each odd peer, and warns of it', async () => {
+  const unwarned = [];
+  for (const { name, wire, tolerance } of ODD_PEERS) {
+    const [item] = await read(bytes(wire));
+    if (item.type === 'error' || (tolerance && item.warnings.length === 0))
+      unwarned.push([name, item.code]);
+  }
+  // A file that ends inside a line of wire bytes has been cut off.
+  expect(unwarned).toEqual([['a close in place of the last line end', 'Incomplete']]);
 });

@@ -22,20 +22,27 @@ export interface Passed {
 /** Skips to what is meant as the next message. */
 export async function skipToMessage(
   source: Source,
-  { isStrict, isFirst }: { readonly isStrict: boolean; readonly isFirst: boolean },
+  { isStrict, isFirst, isRtsp }: Readonly<Record<'isStrict' | 'isFirst' | 'isRtsp', boolean>>,
 ): Promise<Passed> {
   const warnings: DraftWarning[] = [];
-  function skip(size: number, code: WarningCode): void {
+  function skip(size: number, code: WarningCode, message?: string): void {
     const isNew = code === 'skipped' || !warnings.some((warning) => warning.code === code);
     if (isNew && warnings.length < MAX_NOTED_LINES) {
-      warnings.push({ code, line: source.lineAt(source.position) });
+      warnings.push({ code, line: source.lineAt(source.position), message });
     }
     source.position += size;
+  }
+  /** RFC 2326, section 10.12: a dollar sign, a channel, a length of two bytes, and media. */
+  async function skipFrame(): Promise<void> {
+    const prefix = await source.peek(4);
+    const size = 4 + (prefix.charCodeAt(2) << 8) + (prefix.charCodeAt(3) || 0);
+    skip((await source.peek(size)).length, 'otherProtocol', 'Frames of media were skipped');
   }
   for (;;) {
     const line = await source.peekLine(MAX_LINE_SIZE);
     // RFC 9112, section 2.2.
     if (line === '\r\n') source.position += line.length;
+    else if (isRtsp && line.startsWith('$')) await skipFrame();
     else if (isStrict || line === '' || isStartLine(line)) return { line, warnings };
     else if (line.startsWith(BOM)) skip(BOM.length, 'byteOrderMark');
     else if (line === '\n') skip(1, 'bareLf');

@@ -10,9 +10,11 @@ import type { Source } from './source.js';
 /** A length beyond this is believed unseen. */
 const MAX_CHECKED = 1024 * 1024;
 const GLANCE = 256;
+/** Some servers confuse the two. */
+const GZIP_OR_ZLIB = /^\x1f(?:\x8b|$)|^x[\x01\x5e\x9c\xda]/;
 const MAGIC: Readonly<Record<string, RegExp | undefined>> = {
-  gzip: /^\x1f(?:\x8b|$)/,
-  'x-gzip': /^\x1f(?:\x8b|$)/,
+  gzip: GZIP_OR_ZLIB,
+  'x-gzip': GZIP_OR_ZLIB,
   zstd: /^\x28(?:\xb5|$)/,
 };
 const KNOWN_START = new RegExp(`^(?:${METHOD} |HTTP/|RTSP/)`);
@@ -116,7 +118,8 @@ export function isMessageType(head: AnyHead): boolean {
 /** Whether the bytes at the start of a body show that a tool has undone its Content-Encoding. */
 export function looksDecoded(coding: string | undefined, start: string): boolean {
   if (coding === undefined || start === '' || /^(?:identity|none)$/i.test(coding)) return false;
-  const magic = MAGIC[coding.toLowerCase()];
+  const name = coding.toLowerCase();
+  const magic = Object.hasOwn(MAGIC, name) ? MAGIC[name] : undefined;
   if (magic !== undefined) return !magic.test(start);
   // A short brotli stream may be stored text, but it ends with a control byte.
   return /^(?:br|deflate)$/i.test(coding) && isText(start) && !/^[\x80-\xbf]|^x\x9c/.test(start);
@@ -143,7 +146,7 @@ async function fits(source: Source, length: number): Promise<boolean> {
   const end = source.position + length;
   const isInWord = length > 0 && /^[A-Z]{2}/.test(source.text(end - 1, end + 1));
   if (isInWord && !KNOWN_START.test(after)) return false;
-  return isStartLine(after) || after.search(SEPARATOR) === 0 || /^\$ /.test(after);
+  return isStartLine(after) || after.search(SEPARATOR) === 0 || after.startsWith('$');
 }
 
 /** The text up to the next message, less its last line ends, if that is within sight. */

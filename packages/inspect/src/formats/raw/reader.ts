@@ -31,6 +31,7 @@ class RawReader {
   readonly #out: Inspection;
   readonly #conversation: Conversation;
   #previous: BodyEvidence | undefined;
+  #isRtsp = false;
   /** The line of a response that was taken for an answer to CONNECT, until the next message. */
   #guessedTunnel: number | undefined;
 
@@ -56,6 +57,7 @@ class RawReader {
       try {
         yield* one.read();
         this.#previous = one.evidence();
+        this.#isRtsp = message.protocol === 'RTSP';
         if (TUNNEL_OPENED.test(text) && this.#previous?.head.bodyLength.kind === 'close') {
           if (message.bodySize > 0) message.warn('answersConnect');
         }
@@ -73,13 +75,15 @@ class RawReader {
       yield;
       passed = next ?? (await this.#skip());
     }
-    const skipped = passed.warnings.find(({ code }) => code === 'skipped');
-    if (skipped !== undefined) this.#out.warn('skipped', { line: skipped.line ?? null });
+    for (const { code, line = null, message } of passed.warnings) {
+      if (code === 'skipped' || code === 'otherProtocol') this.#out.warn(code, { line }, message);
+    }
   }
 
   #skip(): Promise<Passed> {
     const { isStrict } = this.#out.settings;
-    return skipToMessage(this.#source, { isStrict, isFirst: this.#previous === undefined });
+    const isFirst = this.#previous === undefined;
+    return skipToMessage(this.#source, { isStrict, isFirst, isRtsp: this.#isRtsp });
   }
 
   /** Through a proxy, "curl -i" prints the answer to a CONNECT that it does not print. */

@@ -67,6 +67,7 @@ export class RepairingParser {
       requestMethod,
       onTolerated: (code, offset) => this.warn(code, this.#inSource(offset)),
     });
+    message.protocol = this.#parser.protocol;
     this.laterVersion = later?.version;
     if (later === undefined) return;
     this.warn(
