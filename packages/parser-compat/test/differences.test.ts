@@ -3,6 +3,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { ours, read, splits, summary, theirs, transcript, typeOf, wire } from './transcript.js';
 
 const post = (fields: string, body = '') => `POST / HTTP/1.1\r\n${fields}\r\n\r\n${body}`;
+const CHUNKS = '2\r\nab\r\n0\r\n\r\n';
 const CHUNKED = 'Transfer-Encoding: chunked';
 
 test.each([
@@ -46,15 +47,18 @@ test.each([100, 204, 304])('a %i has no body, whatever its fields say', (status)
   expect(read(text + text)).toMatchObject({ body: '', ends: 2, error: undefined });
 });
 
-test.each([[`Content-Length: 9\r\n${CHUNKED}`, '2\r\nab\r\n0\r\n\r\n']])(
-  'a response framed by %j is read, but not kept alive',
-  (fields, body) => {
-    const { heads, ...rest } = read(`HTTP/1.1 200 OK\r\n${fields}\r\n\r\n${body}`);
-    expect(rest).toMatchObject({ body: 'ab', ends: 1, error: undefined });
-    expect(heads[0].shouldKeepAlive).toBe(false);
-    expect(heads[0].headers).toEqual(fields.split(/: |\r\n/));
-  },
-);
+test.each([
+  ['1.1', `Content-Length: 9\r\n${CHUNKED}`, CHUNKS],
+  ['1.1', `${CHUNKED}\r\n${CHUNKED}`, CHUNKS],
+  ['1.0', `${CHUNKED}\r\nConnection: keep-alive`, CHUNKS],
+  ['1.1', 'Transfer-Encoding: identity\r\nContent-Length: 2', 'ab'],
+  ['1.1', 'Transfer-Encoding: \r\nContent-Length: 2', 'ab'],
+])('a response in HTTP/%s framed by %j is read, but not kept alive', (version, fields, body) => {
+  const { heads, ...rest } = read(`HTTP/${version} 200 OK\r\n${fields}\r\n\r\n${body}`);
+  expect(rest).toMatchObject({ body: 'ab', ends: 1, error: undefined });
+  expect(heads[0].shouldKeepAlive).toBe(false);
+  expect(heads[0].headers).toEqual(fields.split(/: |\r\n/));
+});
 
 test('the chunks of a request that upgrades are read as its body', () => {
   const text = post(`Connection: upgrade\r\nUpgrade: x\r\n${CHUNKED}`, '2\r\nab\r\n0\r\n\r\n');

@@ -33,8 +33,18 @@ const IN_ANY_MESSAGE: readonly Tolerance[] = [
   'spaceAfterChunkSize',
   'duplicateContentLength',
 ];
-/** A response that needs one of these is read, but its connection should carry no other. */
-const LOOSE_FRAMING: readonly Tolerance[] = ['lengthWithChunked'];
+/**
+ * A response that needs one of these is read, but its connection should carry no other. Faults in
+ * chunks are not among them, since `shouldKeepAlive` has been told by then.
+ */
+const LOOSE_FRAMING: readonly Tolerance[] = [
+  'lengthWithChunked',
+  'repeatedChunked',
+  'chunkedInHttp10',
+  'emptyCoding',
+  'identityCoding',
+  'unusedFraming',
+];
 
 const FOR_REQUESTS = { limits, tolerate: IN_ANY_MESSAGE };
 const FOR_RESPONSES = {
