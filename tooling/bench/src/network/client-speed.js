@@ -1,6 +1,6 @@
-// Usage: client-speed.js request|fetch URL. Both sides keep 16 requests going on kept connections.
+// Usage: client-speed.js request|fetch|dispatcher URL. Each side keeps 16 requests going.
 import assert from 'node:assert/strict';
-import { createClient } from '@x/client/node';
+import { createClient, createDispatcher } from '@x/client/node';
 import { interleave } from '../measure.js';
 
 const CONCURRENCY = 16;
@@ -8,10 +8,13 @@ const [mode, url] = process.argv.slice(2);
 const client = createClient({ proxy: false });
 // Importing undici would replace the dispatcher of Node's own fetch.
 const undici = mode === 'request' ? await import('undici') : undefined;
+const init = { method: 'GET', dispatcher: createDispatcher({ proxy: false }) };
+/** @type {(url: string) => Promise<Response>} */
+const ourFetch = mode === 'dispatcher' ? (to) => fetch(to, init) : client.fetch;
 /** @type {((url: string) => Promise<string>)[]} */
 const sides = undici
   ? [client.request, undici.request].map((send) => async (to) => (await send(to)).body.text())
-  : [client.fetch, fetch].map((send) => async (to) => (await send(to)).text());
+  : [ourFetch, fetch].map((send) => async (to) => (await send(to)).text());
 
 let serial = 0;
 /**
