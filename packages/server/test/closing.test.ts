@@ -1,5 +1,6 @@
 import { getEventListeners, once } from 'node:events';
 import net from 'node:net';
+import tls from 'node:tls';
 import { createStreamPair } from '@x/testing';
 import { describe, expect, test } from 'vitest';
 import { serveConnection } from '../src/index.js';
@@ -66,6 +67,19 @@ test.each(['', '\x16\x03\x01'])('close does not wait for a TLS handshake (%j)', 
   await until(() => server.connectionCount === 1);
   await server.close({ timeout: Infinity });
   expect(await peer.rest()).toBe('');
+});
+
+test('a TLS client that resets right behind its handshake is let go', async () => {
+  const { server, allClosed } = await start('tls', { handler: () => ({}) });
+  const socket = net.connect(server.port, '127.0.0.1').on('error', () => {});
+  await once(socket, 'connect');
+  const secure = tls.connect({ socket, rejectUnauthorized: false }).on('error', () => {});
+  await once(secure, 'secureConnect');
+  secure.write(get());
+  await new Promise(process.nextTick);
+  socket.resetAndDestroy();
+  await allClosed();
+  expect(server.connectionCount).toBe(0);
 });
 
 test('serveConnection leaves no listener on its signal, and heeds one that has aborted', async () => {

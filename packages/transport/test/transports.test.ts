@@ -54,15 +54,18 @@ describe.each(['tcp', 'tcp with one buffer', 'tls'])('a socket: %s', (kind) => {
   });
 
   it('does not take a reset behind the last bytes for an end', async () => {
-    const { transport, send, reset } = await connect(kind);
+    const { transport, peer, send, reset } = await connect(kind);
     const heard = record(transport);
+    const { remotePort } = transport.stream;
     await send('first');
     await until(() => heard.log === 'first');
-    await send(' half');
+    await turn();
+    // In one tick, so that the two arrive together.
+    peer.write(' half');
     reset();
     await until(() => heard.log.endsWith('>'));
     expect(heard.log).toBe('first half<close>');
-    expect(heard.error.code).toBe('ECONNRESET');
+    expect([heard.error.code, transport.stream.remotePort]).toEqual(['ECONNRESET', remotePort]);
   });
 
   it('gives what came during a pause before the reset that followed', async () => {

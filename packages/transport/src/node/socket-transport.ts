@@ -177,6 +177,7 @@ export class SocketTransport extends Transport<Socket> {
   readonly #onEnd = (): void => {
     const socket = this.stream;
     if (this.writeFailure || !socket.writable) this.#judgeEnd();
+    else if ('encrypted' in socket) this.#judgeTlsEnd();
     else if (socket.writableLength > 0) setImmediate(this.#judgeEnd);
     else socket.write('', 'latin1', this.#judgeEnd);
   };
@@ -188,6 +189,18 @@ export class SocketTransport extends Transport<Socket> {
     if (error?.code === 'ECONNRESET') this.noteLoss(error);
     else this.noteEnd();
   };
+
+  /** Node's TLS hides the failure of an empty write. But a TCP socket that was reset has no peer. */
+  #judgeTlsEnd(): void {
+    const socket = this.stream;
+    // Node remembers the peer once it has been asked for, and has no public way to ask again.
+    const { _peername: known } = socket as { _peername?: unknown };
+    Object.assign(socket, { _peername: undefined });
+    const isConnected = socket.localPort === undefined || socket.remotePort !== undefined;
+    if (known) Object.assign(socket, { _peername: known });
+    if (isConnected) this.noteEnd();
+    else this.noteLoss(Object.assign(new Error('read ECONNRESET'), { code: 'ECONNRESET' }));
+  }
 
   readonly #onClose = (error: unknown): void => {
     const socket = this.stream;
