@@ -1,20 +1,34 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
-import { join, relative } from 'node:path';
+import { dirname, join, relative } from 'node:path';
 import { defineConfig } from 'vitest/config';
 import { filesIn, packagesOf, REPOSITORY } from './tooling/checks/src/workspace.js';
 
 const isLong = Number(process.env.H1KIT_LONG) > 0;
 
 /**
- * The test files of these folders. The long mode takes only those that ask `runs` for a count.
+ * Whether the file, or a helper beside it that it imports, asks `runs` for a count.
+ * @param {string} file
+ * @returns {boolean}
+ */
+function hasLongMode(file) {
+  const code = existsSync(file) ? readFileSync(file, 'utf8') : '';
+  const helpers = [...code.matchAll(/from '(\.\/[\w/-]+)\.js'/g)];
+  return (
+    /\bruns\(/.test(code) ||
+    helpers.some(([, path]) => hasLongMode(join(dirname(file), `${path}.ts`)))
+  );
+}
+
+/**
+ * The test files of these folders. The long mode takes only those that have one.
  * @param {readonly string[]} folders
  */
 function testsOf(folders) {
   if (!isLong) return folders.map((folder) => `${folder}/test/**/*.test.ts`);
   return folders
     .flatMap((folder) => filesIn(join(REPOSITORY, folder, 'test'), /\.test\.ts$/))
-    .filter((file) => /\bruns\(/.test(readFileSync(file, 'utf8')))
+    .filter(hasLongMode)
     .map((file) => relative(REPOSITORY, file));
 }
 

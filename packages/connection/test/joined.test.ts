@@ -1,4 +1,4 @@
-import { textOf } from '@x/testing';
+import { runs, textOf } from '@x/testing';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { ClientConnection, ServerConnection } from '../src/index.js';
@@ -58,5 +58,5 @@ test('pipelined exchanges between a client and a server arrive as they were sent
     expect(responses).toEqual(exchanges.map((plan) => [plan.status, downOf(plan).join('')]));
     expect([states(client), states(server)]).toEqual(['idle/waiting', 'waiting/idle']);
   });
-  fc.assert(property, { seed: 9112, numRuns: 300 });
+  fc.assert(property, { seed: 9112, numRuns: runs(60, 300) });
 });

@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { bytesOf, splitsOf, textOf } from '@x/testing';
+import { bytesOf, runs, splitsOf, textOf } from '@x/testing';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { MessageHeaders } from '../src/index.js';
@@ -160,7 +160,7 @@ describe('folding', () => {
           expect(line.length + 2).toBeLessThanOrEqual(lineLimit);
         expect(parsed(wire, { tolerate: ['obsFold'] }).get('a')).toBe(list.join(' '));
       }),
-      { seed: 2, numRuns: 500 },
+      { seed: 2, numRuns: runs(100, 500) },
     );
   });
 });

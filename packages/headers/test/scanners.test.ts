@@ -1,4 +1,4 @@
-import { bytesOf, textOf } from '@x/testing';
+import { bytesOf, runs, textOf } from '@x/testing';
 import fc from 'fast-check';
 import { describe, expect, test, vi } from 'vitest';
 import { entryText } from '../src/fields/field-list.js';
@@ -109,7 +109,7 @@ test('the two scanners agree', () => {
       const [simd, fallback] = scanners.map((scanner) => scan(scanner, pieces.join(''), given));
       expect(simd).toEqual(fallback);
     }),
-    { seed: 1, numRuns: 5000 },
+    { seed: 1, numRuns: runs(500, 5000) },
   );
 });
 

@@ -1,5 +1,6 @@
 import { inspect } from 'node:util';
 import { brotliCompressSync, deflateRawSync, gzipSync } from 'node:zlib';
+import { runs } from '@x/testing';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { createRequestStream, HttpRequest, HttpResponse, RequestParser } from '../src/index.js';
@@ -62,7 +63,7 @@ test('parsed fields are written as they would be if they were set, however they 
         kept.map(([name, , value]) => `${name}: ${value}\r\n`).join(''),
       );
     }),
-    { seed: 1, numRuns: 300 },
+    { seed: 1, numRuns: runs(100, 300) },
   );
 });
 

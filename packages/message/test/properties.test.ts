@@ -1,4 +1,5 @@
 import { readdirSync } from 'node:fs';
+import { runs } from '@x/testing';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { HttpRequest, HttpResponse } from '../src/index.js';
@@ -38,7 +39,7 @@ test('splitting never matters, for sound and for damaged input', () => {
         expect(stream(capture.kind, pieces, given)).toEqual(stream(capture.kind, [wire], given));
       },
     ),
-    { seed: 3, numRuns: 2000 },
+    { seed: 3, numRuns: runs(200, 2000) },
   );
 });
 
@@ -72,7 +73,7 @@ test('generate, then parse, is the identity for requests', () => {
       const received = roundTrip(HttpRequest, { method, target: rawTarget }, rest);
       expect([received.method, received.rawTarget]).toEqual([method, rawTarget]);
     }),
-    { seed: 4, numRuns: 1000 },
+    { seed: 4, numRuns: runs(150, 1000) },
   );
 });
 
@@ -87,6 +88,6 @@ test('generate, then parse, is the identity for responses', () => {
         expect([received.statusCode, received.reasonPhrase]).toEqual([statusCode, reasonPhrase]);
       },
     ),
-    { seed: 5, numRuns: 1000 },
+    { seed: 5, numRuns: runs(150, 1000) },
   );
 });

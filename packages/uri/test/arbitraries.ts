@@ -1,7 +1,8 @@
+import { runs } from '@x/testing';
 import fc from 'fast-check';
 import { Uri } from '../src/index.js';
 
-export const runs = { seed: 3986, numRuns: 5000 };
+export const settings = { seed: 3986, numRuns: runs(400, 5000) };
 
 const pieces = [
   ...'aB1:://?#@.%[]| é+',

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Uri } from '../src/index.js';
-import { nearUri, runs, uris } from './arbitraries.js';
+import { nearUri, settings, uris } from './arbitraries.js';
 import { outcome } from './outcome.js';
 
 test('sets, empties and removes parts', () => {
@@ -30,6 +30,6 @@ test('a value never spills into another part', () => {
       const changed = uri.with({ [name]: value });
       expect(Uri.parse(`${changed}`)).toEqual(changed);
     }),
-    runs,
+    settings,
   );
 });

@@ -2,7 +2,7 @@ import { isIP } from 'node:net';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parseIpAddress } from '../src/index.js';
-import { runs } from './arbitraries.js';
+import { settings } from './arbitraries.js';
 
 test.each([
   ['192.0.2.255', 'c00002ff'],
@@ -26,6 +26,6 @@ test('agrees with Node on what is an address', () => {
     fc.property(fc.oneof(nearAddress, fc.ipV4(), fc.ipV6()), (text) => {
       expect(parseIpAddress(text)?.length).toBe({ 4: 4, 6: 16 }[isIP(text)]);
     }),
-    runs,
+    settings,
   );
 });

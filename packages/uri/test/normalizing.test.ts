@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Uri } from '../src/index.js';
-import { runs, uris } from './arbitraries.js';
+import { settings, uris } from './arbitraries.js';
 
 test.each([
   ['HTTP://U%7e@%41.Test%c3%a9:080', 'http://U~@a.test%C3%A9/'],
@@ -30,6 +30,6 @@ test('a normal form is stable and reads back with the same parts', () => {
       expect(normal.normalize()).toEqual(normal);
       expect(Uri.parse(`${normal}`)).toEqual(normal);
     }),
-    runs,
+    settings,
   );
 });

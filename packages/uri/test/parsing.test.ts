@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Uri } from '../src/index.js';
-import { nearUri, runs } from './arbitraries.js';
+import { nearUri, settings } from './arbitraries.js';
 import { outcome } from './outcome.js';
 
 test.each([
@@ -66,7 +66,7 @@ test('accepts just what the ABNF of RFC 3986 accepts, and loses nothing', () => 
     fc.property(nearUri, (text) => {
       expect(Uri.tryParse(text)?.with({}).toString()).toBe(abnf.test(text) ? text : undefined);
     }),
-    runs,
+    settings,
   );
 });
 

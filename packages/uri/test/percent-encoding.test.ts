@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { percentDecode, percentDecodeBytes, percentEncode, Uri } from '../src/index.js';
-import { runs } from './arbitraries.js';
+import { settings } from './arbitraries.js';
 import { outcome } from './outcome.js';
 
 test.each([
@@ -37,7 +37,7 @@ test('any text fits its component and comes back', () => {
       const uri = Uri.parse('x://h').with({ [name]: percentEncode(text, name) });
       expect(percentDecode(uri[name])).toBe(text);
     }),
-    runs,
+    settings,
   );
 });
 
@@ -46,6 +46,6 @@ test('any bytes come back', () => {
     fc.property(fc.uint8Array(), (bytes) => {
       expect(percentDecodeBytes(percentEncode(bytes))).toEqual(bytes);
     }),
-    runs,
+    settings,
   );
 });

@@ -8,7 +8,7 @@ import {
   Uri,
   unbracketHost,
 } from '../src/index.js';
-import { nearUri, runs } from './arbitraries.js';
+import { nearUri, settings } from './arbitraries.js';
 import { outcome } from './outcome.js';
 
 test.each([
@@ -55,7 +55,7 @@ test('targetToUri agrees with parsing, and a good target survives a round trip',
       expect(outcome(() => targetToUri(text))).toBe(text === '' ? 'ok' : result);
       if (result === 'ok') expect(`${targetToUri(text)}`).toBe(text);
     }),
-    runs,
+    settings,
   );
 });
 

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Uri } from '../src/index.js';
-import { runs, uris } from './arbitraries.js';
+import { settings, uris } from './arbitraries.js';
 import { outcome } from './outcome.js';
 
 const RFC_3986_SECTION_5_4 = {
@@ -73,7 +73,7 @@ test('gives a URI that reads back with the same parts', () => {
       const result = base.with({ scheme: 'x' }).resolve(reference);
       expect(Uri.parse(`${result}`)).toEqual(result);
     }),
-    runs,
+    settings,
   );
 });
 
