@@ -315,6 +315,9 @@ importers:
       '@x/config':
         specifier: workspace:^
         version: link:../../tooling/config
+      '@x/testing':
+        specifier: workspace:^
+        version: link:../../tooling/testing
 
   tooling/bench:
     devDependencies:
