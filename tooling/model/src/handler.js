@@ -24,11 +24,7 @@ export function serverOptionsOf(stage) {
   /** @type {ServerOptions<unknown>} */
   const common = {
     onError(error) {
-      const logs = [...stage.logs.values()];
-      const isRethrown = logs.some(({ uploads }) => uploads.some((got) => got.error === error));
-      const mayBeEchoed = logs.some(({ exchange }) => exchange.answer === 'echo');
-      if (error instanceof PlannedError || isRethrown || mayBeEchoed) return;
-      stage.report('crash', `onError got ${error}`);
+      if (!(error instanceof PlannedError)) stage.report('crash', `onError got ${error}`);
     },
   };
   if (stage.script.handler === 'lean') {

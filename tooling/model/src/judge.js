@@ -28,12 +28,13 @@ export function judge(stage, log) {
   // A request may cross the close of a connection that the client took to be open.
   const others = stage.script.lanes.flat().filter((other) => other !== exchange);
   const neverArrived = uploads.length === 0 && passages.download.length === 0;
-  if (neverArrived && others.some(mayCloseUnannounced)) return;
+  const wasNeverSent = mishap.kind === 'abort' && mishap.when === 'before';
+  if (neverArrived && !wasNeverSent && others.some(mayCloseUnannounced)) return;
 
   if (mishap.kind === 'abort') checkAbort(stage, log, mishap.when);
   else if (mishap.kind === 'none') checkSuccess(stage, log);
   else if (mishap.kind !== 'handler throws') checkDelivery(stage, log);
-  else if (log.failure !== 'status 500' && !mayLoseAnswer(exchange)) {
+  else if (log.failure !== 'status 500') {
     stage.report('loss', `caller ${id} got ${describe(log.failure)} in place of a 500`);
   }
 }
@@ -58,7 +59,6 @@ function checkNotCutShort(stage, exchange, direction, receipt) {
  */
 function checkSuccess(stage, { exchange, uploads, download, failure }) {
   const { id, answer, status } = exchange;
-  if (mayLoseAnswer(exchange)) return;
   if (!download) stage.report('loss', `call ${id} failed: ${describe(failure)}`);
   else if (download.outcome === 'failed') {
     stage.report('loss', `download ${id} failed: ${describe(download.error)}`);
@@ -66,7 +66,9 @@ function checkSuccess(stage, { exchange, uploads, download, failure }) {
   // The upload goes on only after a 2xx, on a connection that the caller and the relay leave open.
   const mayStop =
     answer === 'early' &&
-    (status >= 300 || exchange.download.reading === 'cancel' || closesAfterResponse(exchange));
+    (status >= 300 ||
+      exchange.download.reading === 'cancel' ||
+      exchange.download.framing === 'close');
   const upload = uploads.at(-1);
   if (upload?.outcome === 'failed' && !mayStop) {
     stage.report('loss', `upload ${id} failed: ${describe(upload.error)}`);
@@ -125,7 +127,7 @@ function checkReceipt(stage, exchange, direction, passage, receipt) {
  */
 function checkAbort(stage, { exchange, controller, uploads, download, failure }, when) {
   const error = download ? download.error : failure;
-  const wasTooLate = when === 'soon' && (error === undefined || mayLoseAnswer(exchange));
+  const wasTooLate = when === 'soon' && error === undefined;
   if (!wasTooLate && (error === undefined || error !== controller.signal.reason)) {
     stage.report('abort', `caller ${exchange.id} got ${describe(error)} in place of the reason`);
   }
@@ -135,25 +137,11 @@ function checkAbort(stage, { exchange, controller, uploads, download, failure },
 }
 
 /**
- * Whether the server may close on an upload that it will not read. The manual says that the caller
- * may then get the error of the write in place of the answer.
- * @param {Exchange} exchange
- */
-function mayLoseAnswer(_exchange) {
-  return false;
-}
-
-/** @param {Exchange} exchange */
-function closesAfterResponse({ download }) {
-  return download.framing === 'close';
-}
-
-/**
  * Whether the exchange can end its connection after a response that let the client keep it.
  * @param {Exchange} exchange
  */
 function mayCloseUnannounced({ mishap }) {
-  return mishap.kind === 'cut';
+  return mishap.kind === 'cut' && (mishap.direction === 'upload' || mishap.at === 'end');
 }
 
 /** @param {unknown} error */

@@ -91,11 +91,14 @@ class Message {
    * @param {Log | undefined} log
    */
   constructor(to, direction, log) {
-    [this.#to, this.#direction, this.#log] = [to, direction, log];
+    this.#to = to;
+    this.#direction = direction;
+    this.#log = log;
     const mishap = log?.exchange.mishap;
     this.#cut = mishap?.kind === 'cut' && mishap.direction === direction ? mishap : undefined;
     const { sizes, pauses } = log?.exchange[direction].relaying ?? AT_ONCE;
-    [this.#nextSize, this.#nextPause] = [cycle(sizes), cycle(pauses)];
+    this.#nextSize = cycle(sizes);
+    this.#nextPause = cycle(pauses);
     log?.passages[direction].push(this.#passage);
   }
 

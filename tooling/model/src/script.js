@@ -40,6 +40,7 @@ function exchangeOf(random, id, relayed) {
   const method = random.pick(['GET', 'POST', 'POST', 'PUT']);
   const hasUpload = method !== 'GET';
   let upload = bodyOf(random, hasUpload ? sizeOf(random) : 0);
+  /** @type {Exchange['answer']} */
   let answer = random.pick(['after upload', 'after upload', 'early', hasUpload ? 'echo' : 'early']);
   let download = bodyOf(random, answer === 'echo' ? upload.size : sizeOf(random));
   const mishap = mishapOf(random, { upload, download }, relayed, hasUpload);
