@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { readProxyUrl } from '../src/choose/proxy-url.js';
 import { proxyFor } from '../src/index.js';
-import { readProxyUrl } from '../src/internal.js';
 import { dump, failureOf } from './outcome.js';
 
 const cases = readFileSync(
@@ -95,4 +95,36 @@ test.each([
   ['http://token@p', { auth: { username: 'token', password: '' } }],
 ])('a proxy URL is read: %s', (url, endpoint) => {
   expect(readProxyUrl(url)).toMatchObject(endpoint);
+});
+
+test.each([
+  ['http://office\\kim:p\\w@p', { host: 'p', auth: { username: 'office\\kim', password: 'p\\w' } }],
+  ['kim@office:p@w:%zz@p:1', { host: 'p', auth: { username: 'kim@office', password: 'p@w:%zz' } }],
+  ['http://p:1/path?a#b', { name: 'http://p:1' }],
+  ['http:/p:1', { name: 'http://p:1' }],
+  ['socks://p/', { name: 'socks4://p:1080' }],
+])('%s is read as people mean it', (url, endpoint) => {
+  expect(readProxyUrl(url)).toMatchObject(endpoint);
+});
+
+test.each([
+  ['"http://u:hunter2@p:1"', 'quotes'],
+  ['http://u:hunter2/@p', '%2F'],
+  ['http://u:hunter2@:1', 'no host'],
+  ['http://u:hunter2@p:65536', 'port'],
+  ['http://u:hunter2', 'port'],
+  ['p:1:u:hunter2', 'user:password@host:port'],
+  ['http=p:1;https=p:2', 'Windows'],
+  ['http://p:1,http://q:2', 'one URL'],
+  ['http://p :1', 'white space'],
+  ['http://::1:3128', 'brackets'],
+  ['http://[fe80::1%25eth0]:1', 'zone'],
+  ['http://<proxy>:1', 'neither a name nor an address'],
+  ['http://p/proxy.pac', 'createPacResolver'],
+  ['pac+http://p/config', 'createPacResolver'],
+  ['socks5h://localhost/run/socks', 'Unix socket'],
+])('the error for %s names the cause', async (url, words) => {
+  const error = await failureOf(() => readProxyUrl(url));
+  expect(error).toMatchObject({ code: 'ProxyConfig', message: expect.stringContaining(words) });
+  expect(dump(error)).not.toContain('hunter2');
 });

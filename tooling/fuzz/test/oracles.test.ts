@@ -88,6 +88,7 @@ const PLANTS = [
     after(({ value }) => Object.assign(value, { rest: value.rest?.trimStart() })),
   ],
   ['socksTunnel', 'wrong tunnel', offByOne('end')],
+  ['socks4Tunnel', 'wrong tunnel', offByOne('end')],
   ['uriGrammar', 'says otherwise', before(({ text }) => ({ text: text.replaceAll('|', '') }))],
   ['uriGrammar', 'not the text', before(({ text }) => ({ text: text.toLowerCase() }))],
   [

@@ -1,4 +1,5 @@
 import { execFileSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
 import { chmodSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { findProgram, startDaemon } from './program.js';
@@ -6,12 +7,16 @@ import { proxyUrl } from './proxy-url.js';
 
 /** @import { Login } from './proxy-url.js' */
 
+const HELPERS = { basic: 'basic_ncsa_auth', digest: 'digest_file_auth', ntlm: 'ntlm_fake_auth' };
+const REALM = 'h1kit';
+
 /**
- * Starts Squid, which reaches only localhost, 127.0.0.1 and ::1. With `auth` it demands Basic
- * credentials. `log()` has a line for each request that has ended: method, target and status.
- * @param {{ auth?: Login }} [options]
+ * Starts Squid, which reaches only localhost, 127.0.0.1 and ::1. With `auth` it demands those
+ * credentials, by `scheme`. Its `ntlm` takes NTLM's turns but checks no password.
+ * `log()` has a line for each request that has ended: method, target and status.
+ * @param {{ auth?: Login, scheme?: keyof typeof HELPERS, nonceUses?: number }} [options]
  */
-export async function startSquid({ auth } = {}) {
+export async function startSquid({ auth, scheme = 'basic', nonceUses = 50 } = {}) {
   const daemon = await startDaemon(findProgram('squid', 'squid'), ({ folder, port }) => {
     /**
      * @param {string} name
@@ -43,7 +48,7 @@ dns_nameservers 127.0.0.1
 udp_incoming_address 127.0.0.1
 acl loopback dstdom_regex -n ^localhost$ ^127\\.0\\.0\\.1$ ^\\[?::1\\]?$
 http_access deny !loopback
-${auth ? demandLogin(write('passwords', passwordLine(auth))) : ''}
+${auth ? demandLogin(scheme, write('passwords', passwordLine(scheme, auth)), nonceUses) : ''}
 http_access allow all
 `;
     // Shared memory is named after the service, so each Squid needs a name of its own.
@@ -53,18 +58,32 @@ http_access allow all
   return { ...daemon, url: proxyUrl('http', daemon.port, auth), log };
 }
 
-/** @param {Login} login */
-function passwordLine({ username, password }) {
-  return execFileSync(findProgram('htpasswd', 'apache2-utils'), ['-nim', username], {
-    input: password,
-  });
+/**
+ * @param {keyof typeof HELPERS} scheme
+ * @param {Login} login
+ */
+function passwordLine(scheme, { username, password }) {
+  if (scheme === 'basic') {
+    const htpasswd = findProgram('htpasswd', 'apache2-utils');
+    return execFileSync(htpasswd, ['-nim', username], { input: password });
+  }
+  const hash = createHash('md5').update(`${username}:${REALM}:${password}`).digest('hex');
+  return `${username}:${REALM}:${hash}\n`;
 }
 
-/** @param {string} passwords The path of the password file. */
-function demandLogin(passwords) {
+/**
+ * @param {keyof typeof HELPERS} scheme
+ * @param {string} passwords The path of the password file.
+ * @param {number} nonceUses How often a Digest nonce may be used before it is stale.
+ */
+function demandLogin(scheme, passwords, nonceUses) {
+  const helper = findProgram(HELPERS[scheme], 'squid', ['/usr/lib/squid']);
+  const args = { basic: passwords, digest: `-c ${passwords}`, ntlm: '' }[scheme];
+  const digest = `auth_param digest realm ${REALM}\nauth_param digest nonce_max_count ${nonceUses}`;
   return `
-auth_param basic program ${findProgram('basic_ncsa_auth', 'squid', ['/usr/lib/squid'])} ${passwords}
-auth_param basic children 1 startup=1
+auth_param ${scheme} program ${helper} ${args}
+auth_param ${scheme} children 2 startup=1
+${scheme === 'digest' ? digest : ''}
 acl known proxy_auth REQUIRED
 http_access deny !known`;
 }

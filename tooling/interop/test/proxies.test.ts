@@ -15,6 +15,7 @@ import {
 import { Agent, fetch } from 'undici';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { WebSocket, WebSocketServer } from 'ws';
+import { startDante } from '../src/dante.js';
 import { startMicrosocks } from '../src/microsocks.js';
 import { startSquid } from '../src/squid.js';
 import { startTinyproxy } from '../src/tinyproxy.js';
@@ -30,8 +31,21 @@ async function get(module, url, agent) {
   return readAll(response);
 }
 
+const echo = async (request, response) => response.end(await readAll(request));
+
+async function send(url, options, body = '') {
+  const request = (url.startsWith('https') ? https : http).request(url, options).end(body);
+  return readAll((await once(request, 'response'))[0]);
+}
+
 describe.each([
   { name: 'Squid', start: startSquid, scheme: 'http', auth: awkward },
+  {
+    name: 'Squid, Digest',
+    start: (options) => startSquid({ ...options, scheme: 'digest' }),
+    scheme: 'http',
+    auth: awkward,
+  },
   { name: 'tinyproxy', start: startTinyproxy, scheme: 'http' },
   {
     name: 'tinyproxy, password',
@@ -41,6 +55,7 @@ describe.each([
   },
   { name: 'microsocks, local DNS', start: startMicrosocks, scheme: 'socks5' },
   { name: 'microsocks, password', start: startMicrosocks, scheme: 'socks5h', auth: awkward },
+  { name: 'Dante, SOCKS4', start: startDante, scheme: 'socks4' },
 ])('$name', ({ start, scheme, auth }) => {
   let daemon;
   let proxy;
@@ -59,7 +74,7 @@ describe.each([
   /** The proxy's own log must name the origin. Squid writes the line when the tunnel closes. */
   async function expectProxied(origin, host = 'localhost') {
     for (const socket of origin.sockets) socket.destroy();
-    const logged = `${scheme === 'socks5' ? '127.0.0.1' : host}:${origin.port}`;
+    const logged = `${scheme === 'socks5' || scheme === 'socks4' ? '127.0.0.1' : host}:${origin.port}`;
     await vi.waitFor(() => expect(daemon.log()).toContain(logged), { timeout: 10_000 });
     expect(origin.sockets).toHaveLength(1);
     for (const { headers } of origin.requests ?? []) {
@@ -80,6 +95,15 @@ describe.each([
     // A proxy adds Via to what it forwards, and cannot add it inside a tunnel.
     expect('via' in origin.requests[0].headers).toBe(scheme === 'http');
     await expectProxied(origin);
+  });
+
+  test.each(['GET', 'POST'])('node:http, 20 of 20 with %s, each sent once', async (method) => {
+    const [origin, agent] = [await startHttpServer(echo), createAgent()];
+    for (let count = 0; count < 20; count++) {
+      const body = method === 'POST' ? `body ${count}` : '';
+      expect(await send(`http://localhost:${origin.port}/`, { agent, method }, body)).toBe(body);
+    }
+    expect(origin.requests).toHaveLength(20);
   });
 
   test('undici', async () => {
@@ -135,7 +159,7 @@ describe.each([
     );
     expect(error.code).toBe('ProxyConnect');
     if (scheme === 'http') expect(error.response.statusCode).toBeGreaterThanOrEqual(500);
-    else expect(error.socksReply).toBe(5);
+    else expect(error.socksReply).toBe(scheme === 'socks4' ? 91 : 5);
   });
 
   if (auth) {
@@ -161,5 +185,50 @@ describe.each([
       await expect(connect({ proxy, host, port })).rejects.toMatchObject(refusal);
       expect(sockets).toEqual([]);
     });
+  }
+});
+
+async function agentThrough(squid, options) {
+  const daemon = await startSquid({ auth: awkward, ...squid });
+  const proxy = `127.0.0.1:${daemon.port}`;
+  const agent = new ProxyAgent({ proxy, tls: { ca: tls.cert }, ...options });
+  onTestFinished(() => agent.destroy() ?? daemon.stop());
+  return agent;
+}
+
+test("Squid's Digest nonces go stale under many requests at once", async () => {
+  const agent = await agentThrough(
+    { scheme: 'digest', nonceUses: 5 },
+    { auth: awkward, maxSockets: 4 },
+  );
+  const bodies = Array.from({ length: 40 }, (_, index) => `${index}`.repeat(index * 1000));
+  for (const [options, headers] of [
+    [{}, {}],
+    [{ tls }, { Connection: 'close' }],
+  ]) {
+    const { url, requests } = await startHttpServer(echo, options);
+    const answers = bodies.map((body) => send(url, { agent, method: 'POST', headers }, body));
+    expect([await Promise.all(answers), requests.length]).toEqual([bodies, bodies.length]);
+  }
+});
+
+test("onProxyChallenge takes NTLM's turns with Squid", async () => {
+  // The least of MS-NLMP's first and third messages: flags, and for the third a user name.
+  const message = (type, size) => Buffer.concat([Buffer.from(`NTLMSSP\0${type}`)], size);
+  const [negotiate, authenticate] = [message('\x01', 32), message('\x03', 67)];
+  negotiate.writeUInt32LE(0x206, 12);
+  authenticate.set([3, 0, 3, 0, 64], 36);
+  authenticate.writeUInt32LE(0x206, 60);
+  authenticate.write('kim', 64);
+  const onProxyChallenge = ({ challenges: [{ token }] }) =>
+    `NTLM ${(token ? authenticate : negotiate).toString('base64')}`;
+  const agent = await agentThrough({ scheme: 'ntlm' }, { onProxyChallenge });
+  for (const options of [{}, { tls }]) {
+    const { url, requests } = await startHttpServer(echo, options);
+    for (const body of ['a', BODY]) {
+      const headers = { Connection: 'close' };
+      expect(await send(url, { agent, method: 'POST', headers }, body)).toBe(body);
+    }
+    expect(requests).toHaveLength(2);
   }
 });

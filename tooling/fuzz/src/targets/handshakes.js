@@ -1,5 +1,6 @@
-// The replies to ConnectHandshake and Socks5Handshake.
-import { ConnectHandshake, ProxyError, Socks5Handshake } from '@x/proxy';
+// The replies to ConnectHandshake, Socks4Handshake and Socks5Handshake.
+import { ConnectHandshake, ProxyError, Socks4Handshake, Socks5Handshake } from '@x/proxy';
+import { anyByte, mutate } from '../inputs/mutate.js';
 import { connectInput, socksInput } from '../inputs/wire-input.js';
 import { errors, limits } from '../oracles/errors.js';
 import { history, scanners, splitting } from '../oracles/sameness.js';
@@ -14,7 +15,7 @@ import { toWire, whole } from '../wire.js';
 /** @typedef {ReturnType<typeof socksInput>} SocksInput */
 
 /**
- * @param {typeof ConnectHandshake | typeof Socks5Handshake} Handshake
+ * @param {typeof ConnectHandshake | typeof Socks4Handshake | typeof Socks5Handshake} Handshake
  * @param {WireInput<object>} input
  * @param {Iterable<Uint8Array>} [pieces]
  * @returns {Outcome<Tunnel>}
@@ -70,7 +71,11 @@ export const connect = {
   name: 'connect',
   weight: 4,
   errorType: ProxyError,
-  generate: connectInput,
+  generate(random) {
+    const input = connectInput(random);
+    // A refusal is read by other code when its framing is bad, so 407s must be common.
+    return random.oneIn(4) ? { ...input, wire: input.wire.replace(/ [2-5]\d\d/, ' 407') } : input;
+  },
   read: (input, pieces) => readReplies(ConnectHandshake, input, pieces),
   oracles: [errors, splitting, history, scanners, limits, tunnel],
 };
@@ -104,4 +109,32 @@ export const socks = {
   generate: socksInput,
   read: (input, pieces) => readReplies(Socks5Handshake, input, pieces),
   oracles: [errors, splitting, socksTunnel],
+};
+
+/**
+ * A tunnel opens exactly on eight bytes that start with 0 and 90, and loses no byte.
+ * @type {Oracle<WireInput<object>, Tunnel>}
+ */
+function socks4Tunnel(_target, { wire }, { value }) {
+  const opens = wire.length >= 8 && wire.startsWith('\0\x5a');
+  checkEqual([value.end, value.rest], opens ? [8, wire.slice(8)] : [null, null], 'a wrong tunnel');
+  return true;
+}
+
+/**
+ * The target for SOCKS4 replies.
+ * @type {Target<WireInput<object>, Tunnel>}
+ */
+export const socks4 = {
+  name: 'socks4',
+  weight: 2,
+  errorType: ProxyError,
+  generate(random) {
+    const tail = random.list(4, 12, () => anyByte(random)).join('');
+    const sound = `\0${random.pick('\x5a\x5a\x5a\x5b\x5c\x5d')}${tail}`;
+    const wire = random.oneIn(3) ? mutate(random, sound) : sound;
+    return { wire, options: {}, pieceSizes: random.list(1, 3, () => 1 + random.below(9)) };
+  },
+  read: (input, pieces) => readReplies(Socks4Handshake, input, pieces),
+  oracles: [errors, splitting, socks4Tunnel],
 };

@@ -1,6 +1,6 @@
 import { differentialTarget } from './differential.js';
 import { generateConnect, generateTarget } from './generate.js';
-import { connect, socks } from './handshakes.js';
+import { connect, socks, socks4 } from './handshakes.js';
 import { head } from './head.js';
 import { headersParser, messageHeaders } from './headers.js';
 import { streamingTarget } from './streaming.js';
@@ -24,6 +24,7 @@ export const TARGETS = [
   head,
   connect,
   socks,
+  socks4,
   ...KINDS.map(generateTarget),
   generateConnect,
 ];

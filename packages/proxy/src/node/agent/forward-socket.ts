@@ -6,7 +6,7 @@
 //       +-----------------------------------------------------------------------------+
 import { once } from 'node:events';
 import type { ClientRequest } from 'node:http';
-import { Socket } from 'node:net';
+import { Socket, type SocketConstructorOpts } from 'node:net';
 import type { ResponseHead } from '@x/message';
 import { type InContext, withDeadline } from '@x/transport';
 import type { ProxyLogin } from '../../auth/login.js';
@@ -15,10 +15,14 @@ import { ProxyError } from '../../proxy-error.js';
 import { tunnelTimedOut } from '../../route/deadline.js';
 import { skipBody } from '../../route/tunnel.js';
 import { SocketWire } from '../socket-wire.js';
-import { hasField, withFields } from './request-head.js';
+import { asHeadRequest, hasField, withFields } from './request-head.js';
 
 /** How much of a request is copied, in case it must be sent again. */
 const MAX_KEPT_SIZE = 16 * 1024 * 1024;
+/** After it refuses a request of 64 KiB or more, Squid keeps the connection but reads no other. */
+const MAX_SMALL_SIZE = 32 * 1024;
+/** NTLM's first message, which is always refused. */
+const NTLM_OPENING = /^(?:NTLM|Negotiate) TlRMTVNTUAAB/i;
 const BORROWED = `bytesRead bytesWritten localAddress localFamily localPort pending remoteAddress
   remoteFamily remotePort`.split(/\s+/);
 
@@ -34,6 +38,7 @@ interface Attempt {
   sentSize: number;
   /** Whether it has been shown a 1xx, which the next attempt must not repeat. */
   hasHeardInterim: boolean;
+  asksToClose: boolean;
 }
 
 /** A connection to an HTTP proxy, which may be replaced in the middle of a request. */
@@ -59,7 +64,7 @@ export class ForwardSocket extends Socket {
   #onDemand: (() => void) | undefined;
 
   constructor(socket: Socket, redial: (signal: AbortSignal) => Promise<Socket>, timeout: number) {
-    super();
+    super({ highWaterMark: socket.writableHighWaterMark } as SocketConstructorOpts);
     this.#redial = redial;
     this.#timeout = timeout;
     this.#socket = socket;
@@ -69,7 +74,10 @@ export class ForwardSocket extends Socket {
 
   /** Call it before each request writes. */
   begin(request: ClientRequest, login: ProxyLogin, inContext: InContext): void {
-    this.#attempt = { request, login, inContext, sent: [], sentSize: 0, hasHeardInterim: false };
+    const asksToClose =
+      !request.shouldKeepAlive || /close/i.test(`${request.getHeader('connection')}`);
+    const progress = { sent: [], sentSize: 0, hasHeardInterim: false };
+    this.#attempt = { request, login, inContext, asksToClose, ...progress };
   }
 
   override address(): ReturnType<Socket['address']> {
@@ -222,17 +230,21 @@ export class ForwardSocket extends Socket {
     const { request, login } = attempt;
     await login.answer(head, signal);
     const { needsSameConnection } = login;
-    if (needsSameConnection && !request.writableFinished && !hasField(request, 'expect')) {
+    const isSmall = request.writableFinished && attempt.sentSize <= MAX_SMALL_SIZE;
+    const needsProbe = !isSmall && login.fields.some(([, value]) => NTLM_OPENING.test(value));
+    // Were it closed unannounced, the request would be lost, and could not safely go a third time.
+    const isWorthKeeping = needsSameConnection
+      ? !needsProbe
+      : isSmall && promisesToStayOpen((name) => head.headers.get(name));
+    if (isWorthKeeping && !request.writableFinished && !hasField(request, 'expect')) {
       // The connection can be used again only after the whole of this request.
       const finished = once(request, 'finish', { signal });
       this.#letWritesGo();
       await finished;
     }
     if (attempt.sent === undefined) return false;
-    // Were it closed unannounced, the request would be lost, and could not safely be sent a third time.
-    const isWorthKeeping =
-      needsSameConnection || promisesToStayOpen((name) => head.headers.get(name));
-    if (!isWorthKeeping || !request.writableFinished || !(await skipBody(reply, this.#wire))) {
+    const canKeep = isWorthKeeping && request.writableFinished && !attempt.asksToClose;
+    if (!canKeep || !(await skipBody(reply, this.#wire))) {
       this.#wire.close();
       this.#socket = await this.#redial(signal);
       this.#wire = new SocketWire(this.#socket);
@@ -240,11 +252,28 @@ export class ForwardSocket extends Socket {
     signal.throwIfAborted();
     const sent = Buffer.concat(attempt.sent);
     const bodyStart = sent.indexOf('\r\n\r\n') + '\r\n\r\n'.length;
-    const persistence = needsSameConnection ? [['Connection', 'keep-alive'] as const] : [];
-    const fields = [...login.fields, ...persistence];
-    this.#socket.write(withFields(sent.toString('latin1', 0, bodyStart), fields), 'latin1');
+    let sentHead = sent.toString('latin1', 0, bodyStart);
+    if (needsSameConnection) {
+      sentHead = withFields(sentHead, [['Connection', 'keep-alive']]);
+      attempt.asksToClose = false;
+    }
+    if (needsProbe) await this.#probe(asHeadRequest(sentHead), login, signal);
+    this.#socket.write(withFields(sentHead, login.fields), 'latin1');
     this.#socket.write(sent.subarray(bodyStart));
     return true;
+  }
+
+  /** Takes one turn with a request that has no body, and can do no harm. */
+  async #probe(head: string, login: ProxyLogin, signal: AbortSignal): Promise<void> {
+    this.#socket.write(withFields(head, login.fields), 'latin1');
+    const reply = new ReplyReader('HEAD', undefined);
+    for (let bytes = await this.#wire.read(); bytes; bytes = await this.#wire.read()) {
+      const response = reply.readHead(bytes);
+      if (response === undefined) continue;
+      if (response.statusCode !== 407 || !reply.skipBody()) break;
+      return login.answer(response, signal);
+    }
+    throw new ProxyError('ProxyUnauthorized', 'The proxy did not go on with NTLM');
   }
 
   #unlessAnswering(step: () => void): void {

@@ -285,7 +285,13 @@ export class ProxyAgent extends Agent {
       this.#announce(request, response);
       signal.throwIfAborted();
       if (tls) {
-        const to = { socket, host: unbracketHost(plan.host), servername: options.servername };
+        const { writableHighWaterMark: highWaterMark } = socket;
+        const to = {
+          socket,
+          highWaterMark,
+          host: unbracketHost(plan.host),
+          servername: options.servername,
+        };
         socket = this.#sessions.connect(this.getName(options), { ...tls, ...to });
         limitWait(socket, due - performance.now(), timedOut);
       }

@@ -11,6 +11,7 @@ interface Internals {
   _send(...args: unknown[]): boolean;
 }
 
+const ABOUT_BODY = /\r\n(?:content-length|transfer-encoding|expect):[^\r]*/gi;
 const PROXY_AUTHORIZATION = /\r\nproxy-authorization:[^\r]*/gi;
 
 /** Whether the request has a field, however its fields were given. */
@@ -63,4 +64,9 @@ export function withFields(head: string, fields: ProxyLogin['fields']): string {
     .split('\r\n')
     .filter((line) => line !== '' && !replaced.some((name) => line.toLowerCase().startsWith(name)));
   return [...kept, ...fields.map(([name, value]) => `${name}: ${value}`), '', ''].join('\r\n');
+}
+
+/** The head of a HEAD request for the same target. */
+export function asHeadRequest(head: string): string {
+  return head.replace(/^\S+/, 'HEAD').replace(ABOUT_BODY, '');
 }
