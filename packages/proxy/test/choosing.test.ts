@@ -91,7 +91,7 @@ test.each([
   ['HTTPS://[::1]', { kind: 'https', host: '::1', port: 443 }],
   ['socks5://Bücher.test', { kind: 'socks5', host: 'xn--bcher-kva.test', port: 1080 }],
   ['socks5h://a%3A:%40+%@p:9', { auth: { username: 'a:', password: '@+%' }, port: 9 }],
-  ['http://test:123%C2%A3@p', { authorization: 'Basic dGVzdDoxMjPCow==' }],
+  ['http://test:123%C2%A3@p', { auth: { username: 'test', password: '123£' } }],
   ['http://token@p', { auth: { username: 'token', password: '' } }],
 ])('a proxy URL is read: %s', (url, endpoint) => {
   expect(readProxyUrl(url)).toMatchObject(endpoint);

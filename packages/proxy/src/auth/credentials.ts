@@ -21,11 +21,16 @@ export function basicCredentials(userAndPassword: string | Uint8Array): string {
   return `Basic ${btoa(decodeLatin1(toBytes(userAndPassword)))}`;
 }
 
-/** The value of Proxy-Authorization. It throws if the proxy would read other credentials from it. */
-export function basicAuthorization(auth: ProxyCredentials): string {
-  const username = credential(auth, 'username');
-  if (username.includes(':')) {
+/** Throws if a proxy would read other credentials from Basic than these. */
+export function checkBasic(auth: ProxyCredentials): void {
+  credential(auth, 'password');
+  if (credential(auth, 'username').includes(':')) {
     throw new ProxyError('ProxyConfig', 'The username for an HTTP proxy cannot hold a colon');
   }
-  return basicCredentials(`${username}:${credential(auth, 'password')}`);
+}
+
+/** The value of Proxy-Authorization. */
+export function basicAuthorization(auth: ProxyCredentials): string {
+  checkBasic(auth);
+  return basicCredentials(`${auth.username}:${auth.password}`);
 }

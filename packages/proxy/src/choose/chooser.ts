@@ -12,7 +12,7 @@ const MAX_REMEMBERED = 256;
 const DIRECT: Hops = [undefined];
 
 /** A proxy, and what has been learnt of it. It holds the credentials. */
-export interface Hop extends Account, Omit<ProxyEndpoint, 'authorization'> {
+export interface Hop extends Account, ProxyEndpoint {
   /** Tells it from the same proxy with other credentials. */
   readonly id: number;
   /** The session that last opened a tunnel. */

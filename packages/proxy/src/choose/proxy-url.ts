@@ -1,6 +1,6 @@
 // A proxy's URL, read as curl reads it. No error quotes any part of it.
 import { percentDecode, unbracketHost } from '@x/uri';
-import { basicAuthorization, type ProxyCredentials } from '../auth/credentials.js';
+import { checkBasic, type ProxyCredentials } from '../auth/credentials.js';
 import { tryNormalizeHost } from '../host.js';
 import { ProxyError } from '../proxy-error.js';
 
@@ -40,8 +40,6 @@ export interface ProxyEndpoint {
   readonly name: string;
   /** Percent-decoded. */
   readonly auth: ProxyCredentials | undefined;
-  /** The value of Proxy-Authorization, for an HTTP or HTTPS proxy with credentials. */
-  readonly authorization: string | undefined;
 }
 
 /** Parses a proxy's URL, which is `http://` if it names no scheme. `source` names it in errors. */
@@ -90,14 +88,8 @@ export function readProxyUrl(proxy: string | URL, source: string = 'The proxy'):
     username || password
       ? { username: decode(username, source), password: decode(password, source) }
       : undefined;
-  return {
-    kind,
-    host: unbracketHost(host),
-    port,
-    name: `${kind}://${host}:${port}`,
-    auth,
-    authorization: auth && speaksHttp(kind) ? basicAuthorization(auth) : undefined,
-  };
+  if (auth && speaksHttp(kind)) checkBasic(auth);
+  return { kind, host: unbracketHost(host), port, name: `${kind}://${host}:${port}`, auth };
 }
 
 /** Whether this kind of proxy takes HTTP requests, as opposed to SOCKS. */

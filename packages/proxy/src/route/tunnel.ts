@@ -19,7 +19,7 @@ import { ProxyError, unauthorized } from '../proxy-error.js';
 /** A piece of a handshake, as it was on the wire. */
 export interface HandshakeBytes {
   readonly direction: 'sent' | 'received';
-  readonly protocol: 'connect' | 'socks5';
+  readonly protocol: 'connect' | 'socks4' | 'socks5';
   /** A copy. What is sent holds the credentials, so mask them before you log it. */
   readonly bytes: Uint8Array;
 }
@@ -114,7 +114,7 @@ class Conversation<Connection> {
     const protocol = kind === 'socks4' || kind === 'socks4a' ? 'socks4' : 'socks5';
     const options = { host, port, auth };
     const handshake = new (protocol === 'socks4' ? Socks4Handshake : Socks5Handshake)(options);
-    return this.#run(handshake, protocol as 'socks5', await this.#dial(undefined));
+    return this.#run(handshake, protocol, await this.#dial(undefined));
   }
 
   async askHttp(hop: Hop): Promise<Opened<Connection>> {

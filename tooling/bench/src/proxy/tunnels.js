@@ -8,7 +8,6 @@ import net from 'node:net';
 import { text } from 'node:stream/consumers';
 import tls from 'node:tls';
 import { connect, ProxyAgent } from '@x/proxy/node';
-import { localhostCertificate } from '@x/testing/certificate';
 import { HttpsProxyAgent } from 'https-proxy-agent';
 import { interleave } from '../measure.js';
 
@@ -17,6 +16,7 @@ const ROUNDS = 15;
 const OPEN = 'HTTP/1.1 200 Connection established\r\n\r\n';
 
 async function serve() {
+  const { localhostCertificate } = await import('@x/testing');
   const certificate = await localhostCertificate();
   const origin = tls.createServer(certificate, (socket) => {
     socket.on('error', () => {});
