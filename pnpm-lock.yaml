@@ -348,6 +348,9 @@ importers:
       '@x/server-head':
         specifier: workspace:^
         version: link:../../packages/server-head
+      '@x/testing':
+        specifier: workspace:^
+        version: link:../testing
       '@x/uri':
         specifier: workspace:^
         version: link:../../packages/uri
