@@ -147,6 +147,10 @@ test('a signal that lives on keeps nothing of calls that ended, in any way', asy
     async (options) => (await client.request(`${url}/half`, options)).body.cancel(),
     async (options) => (await client.fetch(url, options)).text(),
     (options) => client.fetch(url, options),
+    async (options) => {
+      const reader = (await client.fetch(url, options)).body.getReader();
+      await Promise.all([reader.read(), reader.closed]);
+    },
     (options) => client.fetch(`${url}/half`, options),
     async (options) => (await client.fetch(`${url}/half`, options)).body.getReader().read(),
     async (options) => failureOf((await client.fetch(`${url}/cut`, options)).text()),

@@ -246,3 +246,13 @@ test.each([
   await onSockets(optionsOf(proxy.url)).fetch(server.url);
   expect(proxy.requests).toHaveLength(1);
 });
+
+test('a long stream that waits for a 407 goes on after an early success', async () => {
+  const proxy = await startScripted(() => {});
+  const body = piecesOf('x'.repeat(2 * MiB));
+  const pending = onSockets({ proxy: proxy.url, proxyAuth }).request(TARGET, { body });
+  await until(() => proxy.received[0]?.length > MiB);
+  proxy.peers[0].write(OK);
+  await pending;
+  await until(() => proxy.received[0].endsWith('x\r\n0\r\n\r\n'));
+});

@@ -2,6 +2,7 @@
 // is dropped unread is collected, and gives both up.
 import { type IncomingBody, watchAbort } from '@x/transport';
 import { toNetworkError } from './network-error.js';
+import type { Content } from './response-content.js';
 
 type Signal = AbortSignal | null | undefined;
 type Controller = ReadableByteStreamController;
@@ -57,44 +58,48 @@ const dropped =
     ? new FinalizationRegistry<Tether>((tether) => tether.cancel())
     : undefined;
 
-/** Streams `content`, which is read from `body`. Its pieces must own their buffers. */
+/** Streams `content`, which is read from `body`. */
 export function streamOf(
-  content: AsyncIterable<Uint8Array>,
+  content: Content,
   body: IncomingBody,
   signal: Signal,
 ): ReadableStream<Uint8Array> {
   const tether = new Tether(body, signal);
   const pieces = content[Symbol.asyncIterator]();
-  const stream = new ReadableStream(
-    {
-      // Safari has no byte streams before version 26.
-      type: (typeof ReadableByteStreamController === 'function' ? 'bytes' : undefined) as 'bytes',
-      start: (controller) => tether.tie(controller),
-      async pull(controller) {
-        try {
-          let next = await pieces.next();
-          // A byte stream takes no empty chunk, and a decoder may give one.
-          while (next.value?.length === 0) next = await pieces.next();
-          if (next.done) {
-            tether.untie();
-            controller.close();
-            controller.byobRequest?.respond(0);
-          } else {
-            controller.enqueue(next.value as Uint8Array<ArrayBuffer>);
-          }
-        } catch (error) {
-          tether.cancel();
-          throw toNetworkError(error, signal);
-        }
-      },
-      async cancel() {
-        // First, because a generator does not return while it waits for a piece.
+  let ahead: IteratorResult<Uint8Array> | undefined;
+
+  async function give(controller: Controller): Promise<void> {
+    let next = ahead ?? (await pieces.next());
+    ahead = undefined;
+    // A byte stream takes no empty chunk, and a decoder may give one.
+    while (next.value?.length === 0) next = await pieces.next();
+    if (!next.done) {
+      // The stream ends with its last piece, for a reader that knows the length asks no further.
+      if (body.trailers !== undefined && !content.isCompressed) ahead = await pieces.next();
+      controller.enqueue(next.value as Uint8Array<ArrayBuffer>);
+      if (!ahead?.done || controller.desiredSize !== 0) return;
+    }
+    tether.untie();
+    controller.close();
+    controller.byobRequest?.respond(0);
+  }
+
+  const source: UnderlyingByteSource = {
+    // Not every runtime has byte streams.
+    type: (typeof ReadableByteStreamController === 'function' ? 'bytes' : undefined) as 'bytes',
+    start: (controller) => tether.tie(controller),
+    pull: (controller) =>
+      give(controller).catch((error: unknown) => {
         tether.cancel();
-        await pieces.return?.();
-      },
+        throw toNetworkError(error, signal);
+      }),
+    async cancel() {
+      // First, because a generator does not return while it waits for a piece.
+      tether.cancel();
+      await pieces.return?.();
     },
-    { highWaterMark: 0 },
-  );
+  };
+  const stream = new ReadableStream(source, { highWaterMark: 0 });
   if (signal) holdWhileWatched(stream, tether);
   return stream;
 }

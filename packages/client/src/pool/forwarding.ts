@@ -1,50 +1,54 @@
-// A request that an HTTP proxy reads and passes on, as opposed to one in a tunnel.
 import { MessageHeaders } from '@x/headers';
-import type { ResponseHead } from '@x/message';
 import { ProxyError, type ProxyLogin } from '@x/proxy';
 import { BodySource } from '@x/transport';
 import type { Call } from '../request/call.js';
 import { absoluteTarget, type OriginHead } from '../request/request-head.js';
 
 /** Gives the proxy's fields for one try at a request. */
-export type LogIn = (method: string, target: string, previous?: ProxyLogin) => ProxyLogin;
+type LogIn = (method: string, target: string, previous?: ProxyLogin) => ProxyLogin;
 
 const CHALLENGE = /^HTTP\/1\.\d 407\D/;
+/** Enough of a response to show its status. */
+const OPENING_SIZE = 13;
 
-/** The head of a call as the proxy is to get it. */
-export function forwardedHead<Socket>(
-  call: Call<Socket>,
-  origin: string,
-  logIn: LogIn,
-): OriginHead {
-  const { head, body } = call;
-  // A call with no such target is given a tunnel.
-  const rawTarget = absoluteTarget(origin, head) as string;
-  const login = logIn(head.method, rawTarget, call.login);
-  call.login = login;
-  if (login.canAnswer && !BodySource.isWhole(body)) body.keepCopy();
-  const headers = new MessageHeaders(head.headers);
-  for (const [name] of login.fields) headers.delete(name);
-  for (const [name, value] of login.fields) headers.append(name, value);
-  // Some proxies promise to keep a connection only when they are asked to.
-  if (!headers.has('connection')) headers.append('Connection', 'keep-alive');
-  return { ...head, rawTarget, headers };
-}
+/** An HTTP proxy that reads each request and passes it on, as opposed to one that keeps a tunnel. */
+export class Forwarder {
+  readonly #origin: string;
+  readonly #logIn: LogIn;
+  #opening = '';
 
-/** The error for a 407 that came too late for the copy of a stream. */
-export function spentBody(response: ResponseHead): ProxyError {
-  const message =
-    'The proxy wants the request again (407), but its streamed body is spent; give a Blob or a function';
-  return new ProxyError('ProxyUnauthorized', message, { response });
-}
+  constructor(origin: string, logIn: LogIn) {
+    this.#origin = origin;
+    this.#logIn = logIn;
+  }
 
-/** Whether these first bytes of a response are those of a 407. */
-export function isChallenge(opening: readonly number[] | undefined): boolean {
-  return opening !== undefined && CHALLENGE.test(String.fromCharCode(...opening));
-}
+  /** The head of a call as the proxy is to get it. */
+  address<Socket>(call: Call<Socket>): OriginHead {
+    const { head, body } = call;
+    // A call with no such target is given a tunnel.
+    const rawTarget = absoluteTarget(this.#origin, head) as string;
+    const login = this.#logIn(head.method, rawTarget, call.login);
+    call.login = login;
+    this.#opening = '';
+    if (login.canAnswer && !BodySource.isWhole(body)) body.keepCopy();
+    const headers = new MessageHeaders(head.headers);
+    const { fields } = login;
+    for (const [name] of fields) headers.delete(name);
+    headers.appendAll(fields);
+    // Some proxies promise to keep a connection only when they are asked to.
+    if (!headers.has('connection')) headers.append('Connection', 'keep-alive');
+    return { ...head, rawTarget, headers };
+  }
 
-/** The error for a 407 whose head is malformed. */
-export function unreadableChallenge(cause: unknown): ProxyError {
-  const message = 'The proxy wants credentials (407), and the rest of its answer is malformed';
-  return new ProxyError('ProxyUnauthorized', message, { cause });
+  /** Takes note of how the response begins. */
+  hear(bytes: Uint8Array): void {
+    this.#opening += String.fromCharCode(...bytes.subarray(0, OPENING_SIZE - this.#opening.length));
+  }
+
+  /** The error to report for a head that could not be read: a 407 stays one. */
+  explain(cause: unknown): unknown {
+    if (!CHALLENGE.test(this.#opening)) return cause;
+    const message = 'The proxy wants credentials (407), and the rest of its answer is malformed';
+    return new ProxyError('ProxyUnauthorized', message, { cause });
+  }
 }

@@ -29,8 +29,9 @@ import {
 import { timedOut } from '../client-error.js';
 import type { Call, Holder } from '../request/call.js';
 import type { Settings } from '../settings.js';
-import { isChallenge, spentBody, unreadableChallenge } from './forwarding.js';
+import { Challenge } from './challenge.js';
 import { LagMeter } from './lag-meter.js';
+import type { Answered, Challenged, State, Vacant, Wait } from './link-state.js';
 import { idleTimeAfter, promisesKeepAlive } from './reuse.js';
 import type { Way } from './route.js';
 import { sendEnd, Upload, type UploadOwner } from './upload.js';
@@ -46,60 +47,10 @@ export interface LinkOwner<Socket> {
   remove(link: Link<Socket>, retry?: Call<Socket>): void;
 }
 
-/** A call that has had no final head. */
-interface Unanswered<Socket> {
-  readonly name: 'asking' | 'hearing';
-  readonly call: Call<Socket>;
-}
-
-/** A call that has. */
-interface Answered<Socket> {
-  readonly name: 'receiving' | 'finishing' | 'switching';
-  readonly call: Call<Socket>;
-  readonly head: ResponseHead;
-  readonly body: BodyQueue;
-}
-
-/** A call that a proxy has met with a 407. It is `clearing` once it has the answer. */
-interface Challenged<Socket> {
-  readonly name: 'challenged' | 'clearing';
-  readonly call: Call<Socket>;
-  readonly head: ResponseHead;
-  /** How much of the 407's body has been passed over. */
-  skipped: number;
-}
-
-/** A link with no call. */
-interface Vacant {
-  readonly name: 'resting' | 'closing' | 'lingering' | 'gone';
-  readonly call?: undefined;
-}
-
-type State<Socket> = Unanswered<Socket> | Answered<Socket> | Challenged<Socket> | Vacant;
-
-/** What a link may wait for. Its `user` is the response's reader, or the request's stream. */
-type Wait =
-  | 'user'
-  | 'linger'
-  | 'continue'
-  | 'piece'
-  | 'challenge'
-  | 'connect'
-  | 'write'
-  | 'head'
-  | 'body'
-  | 'idle';
-
 /** How long to wait for what may never come: a 100 Continue, a 407, or the rest of one. */
 const PATIENCE = 1000;
-/** About what the network takes in its first round trip. */
-const MAX_SHORT_BODY = 8 * 1024;
 /** How long the server gets to close its side, after a long request. */
 const LINGER = 2000;
-/** A longer body of a 407 costs more than a new connection. */
-const MAX_SKIPPED = 64 * 1024;
-/** Enough of a response to show its status. */
-const OPENING_SIZE = 13;
 
 const RESTING: Vacant = { name: 'resting' };
 const CLOSING: Vacant = { name: 'closing' };
@@ -116,13 +67,8 @@ export class Link<Socket> implements TransportListener, Holder<Socket>, UploadOw
   readonly #lag = new LagMeter();
   #state: State<Socket> = RESTING;
   #upload: Upload<Socket> | undefined;
-  #answering: AbortController | undefined;
-  /** How many requests have been sent, and how many of them a proxy refused with 407. */
   #sentCount = 0;
-  #challengeCount = 0;
   #hadLongBody = false;
-  /** The first bytes of a proxy's response. */
-  #opening: number[] | undefined;
   /** When it may no longer take a call, by `Date.now()`, which runs on while a machine sleeps. */
   #staleAt = 0;
   /** Whether the server will send no more. */
@@ -154,8 +100,8 @@ export class Link<Socket> implements TransportListener, Holder<Socket>, UploadOw
   /** A proxy that has let one request through on this connection is trusted to do so again. */
   get mayBeChallenged(): boolean {
     const state = this.#state;
-    const isFirst = this.#sentCount - this.#challengeCount === 1;
-    return 'skipped' in state || (state.name === 'asking' && isFirst);
+    if ('challenge' in state) return true;
+    return state.name === 'asking' && this.#sentCount === 1 && !state.call.wasChallenged;
   }
 
   /** Sends a request. */
@@ -165,9 +111,8 @@ export class Link<Socket> implements TransportListener, Holder<Socket>, UploadOw
     call.holder = this;
     this.#state = { name: 'asking', call };
     this.#upload = undefined;
-    this.#hadLongBody = !BodySource.isWhole(body) || body.length > MAX_SHORT_BODY;
+    this.#hadLongBody = call.hasLongBody;
     this.#sentCount++;
-    if (this.#way.isForwarded) this.#opening = [];
     this.#timer.noteProgress();
     this.#lag.start(Date.now());
     this.#setKeepsAlive(true);
@@ -211,10 +156,8 @@ export class Link<Socket> implements TransportListener, Holder<Socket>, UploadOw
     this.#leave();
     this.transport.destroy(this.connection.sending === 'body');
     this.#upload?.cancel();
-    if (retry === undefined) {
-      this.#answering?.abort(reason);
-      state.call?.fail(reason);
-    }
+    if (state.name === 'challenged') state.challenge.abort(reason);
+    if (retry === undefined) state.call?.fail(reason);
     this.#owner.remove(this, retry);
   }
 
@@ -226,7 +169,7 @@ export class Link<Socket> implements TransportListener, Holder<Socket>, UploadOw
   onData(bytes: Uint8Array): void {
     const { name, call } = this.#state;
     if (name === 'asking') this.#state = { name: 'hearing', call };
-    this.#opening?.push(...bytes.subarray(0, OPENING_SIZE - this.#opening.length));
+    this.#way.forwarder?.hear(bytes);
     this.#timer.noteProgress('body');
     if (call === undefined) this.#receive(bytes);
     else call.inContext(() => this.#receive(bytes));
@@ -298,13 +241,13 @@ export class Link<Socket> implements TransportListener, Holder<Socket>, UploadOw
       if (event.type === 'end' && state.name === 'receiving') {
         this.#state = { name: 'finishing', call, head: state.head, body: state.body };
       }
-    } else if ('skipped' in state && event.type === 'data') {
-      state.skipped += event.data.length;
+    } else if ('challenge' in state && event.type === 'data') {
+      state.challenge.skipped += event.data.length;
     }
   }
 
   #acceptHead(call: Call<Socket>, head: ResponseHead): void {
-    if (head.statusCode === 407 && this.#way.isForwarded) {
+    if (head.statusCode === 407 && this.#way.forwarder) {
       this.#acceptChallenge(call, head);
       return;
     }
@@ -357,7 +300,7 @@ export class Link<Socket> implements TransportListener, Holder<Socket>, UploadOw
   #finish(state: Answered<Socket>): void {
     const { call, head } = state;
     if (this.connection.sending === 'body' || this.transport.isBackedUp) {
-      if (isAccepted(head) && !this.#upload?.isHeld) this.#wait(call, state);
+      if (isAccepted(head) && this.#upload?.isBegun !== false) this.#wait(call, state);
       else this.close();
       return;
     }
@@ -365,7 +308,7 @@ export class Link<Socket> implements TransportListener, Holder<Socket>, UploadOw
     this.#upload = undefined;
     const now = Date.now();
     const idleTime = idleTimeAfter(head.headers, call.timeouts.idle) - this.#lag.finish(now);
-    const isKept = !this.#way.isForwarded || promisesKeepAlive(head.headers);
+    const isKept = !this.#way.forwarder || promisesKeepAlive(head.headers);
     if (this.#isFit && isKept && idleTime > 0) {
       this.#state = RESTING;
       this.#staleAt = now + idleTime;
@@ -378,40 +321,31 @@ export class Link<Socket> implements TransportListener, Holder<Socket>, UploadOw
 
   /** Asks for the answer to a 407, while the rest of the 407 is passed over. */
   #acceptChallenge(call: Call<Socket>, head: ResponseHead): void {
-    const state: Challenged<Socket> = { name: 'challenged', call, head, skipped: 0 };
+    const challenge = new Challenge(call, head);
+    const state: Challenged<Socket> = { name: 'challenged', call, challenge };
     this.#state = state;
-    this.#challengeCount++;
     this.#timer.set(call.timeouts.connect, 'connect');
-    this.#answering = new AbortController();
-    const { signal } = this.#answering;
     const onAnswer = (): void => {
       if (this.#state !== state) return;
-      this.#answering = undefined;
-      this.#state = { ...state, name: 'clearing' };
+      this.#state = { name: 'clearing', call, challenge };
       this.onDemand();
     };
-    call.inContext(() =>
-      call.login?.answer(head, signal).then(onAnswer, (error) => this.close(error)),
-    );
+    call.inContext(() => challenge.answer().then(onAnswer, (error) => this.close(error)));
   }
 
   /** Ends the exchange that a 407 cut short, if that will save the connection. Then asks again. */
-  #clear({ call, head, skipped }: Challenged<Socket>): void {
-    const upload = this.#upload;
-    const isBound = call.login?.needsSameConnection === true;
-    if (isBound && upload?.isBegun === false) upload.release();
-    const { sending, receiving, keepAlive } = this.connection;
-    const isKept = keepAlive && !this.#hasEnded && (isBound || promisesKeepAlive(head.headers));
-    const canEnd = skipped <= MAX_SKIPPED && (sending !== 'body' || (isBound && !upload?.isHeld));
-    const mayStay = isKept && canEnd;
-    if (mayStay && (sending === 'body' || receiving === 'body')) {
+  #clear({ call, challenge }: Challenged<Socket>): void {
+    const { connection } = this;
+    const { isBound, obstacle } = challenge;
+    if (isBound && this.#upload?.isBegun === false) this.#upload.release();
+    const isKept = !this.#hasEnded && challenge.keeps(connection, this.#upload);
+    if (obstacle !== undefined) {
+      this.close(obstacle);
+    } else if (isKept && (connection.sending === 'body' || connection.receiving === 'body')) {
       this.#timer.waitFor('challenge', isBound ? call.timeouts.connect : PATIENCE);
-    } else if (!BodySource.isWhole(call.body) && !call.body.canReopen) {
-      this.close(spentBody(head));
-    } else if (mayStay && this.#isFit) {
+    } else if (isKept && this.#isFit) {
       call.inContext(() => this.start(call));
     } else {
-      // It was not acted on, so its method does not matter.
       this.close(undefined, call);
     }
   }
@@ -455,14 +389,14 @@ export class Link<Socket> implements TransportListener, Holder<Socket>, UploadOw
     }
   }
 
-  /** Gives up the connection after a fault. Its call goes on if it has not been acted on, or may be twice. */
+  /** Gives up the connection after a fault. Its call goes on if that can do no harm. */
   #lose(error: unknown): void {
     const state = this.#state;
     this.#hasEnded = true;
-    if ('skipped' in state) {
+    if ('challenge' in state) {
       this.onDemand();
-    } else if (state.name === 'hearing' && isChallenge(this.#opening)) {
-      this.close(unreadableChallenge(error));
+    } else if (state.name === 'hearing' && this.#way.forwarder) {
+      this.close(this.#way.forwarder.explain(error));
     } else {
       const isStale = state.name === 'asking' && this.#sentCount > 1 && state.call.isRepeatable;
       this.close(error, isStale ? state.call : undefined);

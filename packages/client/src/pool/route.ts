@@ -5,7 +5,7 @@ import type { Transport } from '@x/transport';
 import { unbracketHost } from '@x/uri';
 import type { Call } from '../request/call.js';
 import type { OriginHead } from '../request/request-head.js';
-import { forwardedHead } from './forwarding.js';
+import { Forwarder } from './forwarding.js';
 
 /** Where `connect` is to connect: to an origin, or to its proxy. */
 export type Endpoint = StreamEndpoint;
@@ -22,8 +22,8 @@ export interface Network<Socket> {
 /** A connection, and how requests are written on it. */
 export interface Way<Socket> {
   readonly transport: Transport<Socket>;
-  /** Whether a proxy reads the requests. */
-  readonly isForwarded: boolean;
+  /** The proxy that reads the requests, if one does. */
+  readonly forwarder?: Forwarder;
   address(call: Call<Socket>): OriginHead;
 }
 
@@ -48,17 +48,13 @@ export function dialAlong<Socket>(
     network.connect({ ...endpoint, signal });
 
   return async (signal, timeout) => {
-    if (route.isDirect)
-      return { transport: await direct(signal), isForwarded: false, address: ownHead };
+    if (route.isDirect) return { transport: await direct(signal), address: ownHead };
     const opened = await route.open({ signal, timeout, direct });
     const transport =
       opened.kind === 'direct' ? opened.connection : network.adopt(opened.connection);
-    if (opened.kind !== 'forward') return { transport, isForwarded: false, address: headPastProxy };
-    return {
-      transport,
-      isForwarded: true,
-      address: (call) => forwardedHead(call, origin, opened.login),
-    };
+    if (opened.kind !== 'forward') return { transport, address: headPastProxy };
+    const forwarder = new Forwarder(origin, opened.login);
+    return { transport, forwarder, address: (call) => forwarder.address(call) };
   };
 }
 

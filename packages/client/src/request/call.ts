@@ -22,6 +22,8 @@ export interface Holder<Socket> {
 /** RFC 9110, section 9.2.2. */
 const IDEMPOTENT = new Set(['GET', 'HEAD', 'OPTIONS', 'TRACE', 'PUT', 'DELETE']);
 const MAX_INTERIM = 32;
+/** About what the network takes in its first round trip. */
+const MAX_SHORT_BODY = 8 * 1024;
 
 /** One request, from when it is made until it has been sent and its response has ended. */
 export class Call<Socket> {
@@ -37,6 +39,7 @@ export class Call<Socket> {
   queuedAt = 0;
   /** Where it stands with a proxy that forwards it. */
   login: ProxyLogin | undefined;
+  wasChallenged = false;
   resolve!: (response: ClientResponse<Socket>) => void;
   #reject!: (error: unknown) => void;
   readonly #unwatch: (() => void) | undefined;
@@ -69,6 +72,11 @@ export class Call<Socket> {
       (BodySource.isWhole(body) || body.isRenewable) &&
       (options.idempotent ?? IDEMPOTENT.has(head.method))
     );
+  }
+
+  /** Whether its body may still be on its way when an answer comes. */
+  get hasLongBody(): boolean {
+    return !BodySource.isWhole(this.body) || this.body.length > MAX_SHORT_BODY;
   }
 
   /** Passes on a 1xx. Throws if there have been too many. */
