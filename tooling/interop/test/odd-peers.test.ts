@@ -29,7 +29,8 @@ async function followAdvice(url, alsoTolerate = []) {
     const response = await client.fetch(url, { redirect: 'manual' });
     return { body: await response.text(), status: response.status, needed: alsoTolerate };
   } catch ({ code, tolerance }) {
-    return tolerance ? followAdvice(url, [...alsoTolerate, tolerance]) : { error: code };
+    const isNew = tolerance !== undefined && !alsoTolerate.includes(tolerance);
+    return isNew ? followAdvice(url, [...alsoTolerate, tolerance]) : { error: code };
   } finally {
     await client.close();
   }
