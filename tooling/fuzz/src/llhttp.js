@@ -50,9 +50,7 @@ parser[HTTPParser.kOnMessageComplete] = () => {
 export function readWithLlhttp(kind, wire, stops, requestMethod, tolerated = []) {
   current = { requestMethod, body: '', isComplete: false };
   const type = kind === 'request' ? HTTPParser.REQUEST : HTTPParser.RESPONSE;
-  // With its leniency about line ends, llhttp ends a line at a CR that we read as a space.
-  const lenient = tolerated.includes('bareCr') ? [] : tolerated;
-  const flags = lenient.reduce((all, name) => all | (LENIENCIES[name] ?? 0), 0);
+  const flags = tolerated.reduce((all, name) => all | (LENIENCIES[name] ?? 0), 0);
   parser.initialize(type, RESOURCE, MAX_HEAD_SIZE, flags);
   const bytes = toBytes(wire);
   let end = 0;

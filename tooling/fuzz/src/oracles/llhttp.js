@@ -1,7 +1,7 @@
 import { readWithLlhttp } from '../llhttp.js';
 import { checkEqual } from '../violation.js';
 
-/** @import { Stream } from '../targets/streaming.js' */
+/** @import { Message, Stream } from '../targets/streaming.js' */
 /** @import { Oracle, WireInput } from '../types.js' */
 
 /**
@@ -26,6 +26,19 @@ export const RESPELLINGS = {
 };
 
 /**
+ * Made lenient about line ends, llhttp ends a line at a bare CR, and takes a blank line of LF alone
+ * for the first half of one. It is left strict for such a message.
+ * @param {Message} message
+ * @param {string} wire
+ */
+function leniencyFor({ tolerated, headEnd, end = 0, bodyLength }, wire) {
+  if (tolerated.length === 0) return tolerated;
+  const blankLineEnds = bodyLength.kind === 'chunked' ? [headEnd, end] : [headEnd];
+  const isFit = !tolerated.includes('bareCr') && blankLineEnds.every((at) => wire[at - 2] === '\r');
+  return isFit ? tolerated : [];
+}
+
+/**
  * Where llhttp and we both accept a message, it has the same end and the same body.
  * @type {Oracle<WireInput, Stream>}
  */
@@ -45,7 +58,7 @@ export function llhttp(target, { wire, options }, { value }) {
       rest,
       [end - 1, end],
       options.requestMethod,
-      message.tolerated,
+      leniencyFor(message, wire),
     );
     start = message.end;
     if (theirs.refusal) continue;
