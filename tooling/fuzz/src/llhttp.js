@@ -17,6 +17,7 @@ const LENIENCIES = {
   bareLfInChunks: HTTPParser.kLenientOptionalCRBeforeLF,
   controlInValue: HTTPParser.kLenientHeaders,
   lengthWithChunked: HTTPParser.kLenientChunkedLength,
+  missingReason: HTTPParser.kLenientNone,
   oddVersion: HTTPParser.kLenientVersion,
   spaceAfterChunkSize: HTTPParser.kLenientSpacesAfterChunkSize,
 };
@@ -50,7 +51,9 @@ parser[HTTPParser.kOnMessageComplete] = () => {
 export function readWithLlhttp(kind, wire, stops, requestMethod, tolerated = []) {
   current = { requestMethod, body: '', isComplete: false };
   const type = kind === 'request' ? HTTPParser.REQUEST : HTTPParser.RESPONSE;
-  const flags = tolerated.reduce((all, name) => all | (LENIENCIES[name] ?? 0), 0);
+  // Beside a fault that it has no flag for, a lenient llhttp guesses rather than refuses.
+  const isMatched = tolerated.every((name) => name in LENIENCIES);
+  const flags = isMatched ? tolerated.reduce((all, name) => all | (LENIENCIES[name] ?? 0), 0) : 0;
   parser.initialize(type, RESOURCE, MAX_HEAD_SIZE, flags);
   const bytes = toBytes(wire);
   let end = 0;

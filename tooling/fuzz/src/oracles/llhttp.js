@@ -26,7 +26,7 @@ export const RESPELLINGS = {
 };
 
 /**
- * Made lenient about line ends, llhttp ends a line at a bare CR, and takes a blank line of LF alone
+ * Made lenient about line ends, llhttp takes a blank line of LF alone
  * for the first half of one. It is left strict for such a message.
  * @param {Message} message
  * @param {string} wire
@@ -34,7 +34,7 @@ export const RESPELLINGS = {
 function leniencyFor({ tolerated, headEnd, end = 0, bodyLength }, wire) {
   if (tolerated.length === 0) return tolerated;
   const blankLineEnds = bodyLength.kind === 'chunked' ? [headEnd, end] : [headEnd];
-  const isFit = !tolerated.includes('bareCr') && blankLineEnds.every((at) => wire[at - 2] === '\r');
+  const isFit = blankLineEnds.every((at) => wire[at - 2] === '\r');
   return isFit ? tolerated : [];
 }
 
