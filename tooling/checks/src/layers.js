@@ -1,4 +1,4 @@
-import { dirname, isAbsolute, relative, resolve } from 'node:path';
+import { dirname, isAbsolute, join, relative, resolve } from 'node:path';
 import { isNodeModule, sourcesOf } from './references.js';
 import { embeddedIn, isInside, packagesOf } from './workspace.js';
 
@@ -29,6 +29,9 @@ const MAY_IMPORT = {
   '@x/inspect': [...CORE, '@x/server-head'],
   '@x/cli': [...BELOW_SERVER_AND_CLIENT, '@x/server', '@x/client', '@x/inspect'],
 };
+
+/** This is bundled whole into one HTML file, so its libraries are devDependencies. */
+const PAGE = 'packages/cli/src/page/app';
 
 /** These have no timer and no Node module, not even behind a `/node` entry. */
 const WITHOUT_IO = ['@x/uri', '@x/headers', '@x/server-head', '@x/connection'];
@@ -66,7 +69,8 @@ export function layerProblems(root) {
       }
       const name = specifier.split('/', specifier.startsWith('@') ? 2 : 1).join('/');
       if (breaksLayers(name)) return `imports ${name}, which is not below it`;
-      const isThere = declared.includes(name) || embeddedIn(manifest).includes(name);
+      const isInPage = isInside(join(root, PAGE), file) && name in (manifest.devDependencies ?? {});
+      const isThere = declared.includes(name) || embeddedIn(manifest).includes(name) || isInPage;
       return isThere ? undefined : `imports ${name}, which is not a dependency`;
     }
 

@@ -6,18 +6,21 @@ import { fixture, packageFiles } from './fixture.js';
 const check = (sources, more) =>
   portabilityProblems(fixture({ ...packageFiles('client', sources), ...more }));
 
-/** Each of these asks the runtime first, and does without. The runtimes suite shows that it can. */
-const WITH_FALLBACK = [
+/** Each of these asks the runtime first. The runtimes suite shows that it loads without Node. */
+const ASKING_FIRST = [
   // A quicker copy between bytes and text.
-  'Buffer in packages/headers/src/text/native-latin1.ts',
+  /reaches Buffer in packages\/headers\/src\/text\/native-latin1\.ts$/,
   // An async context for each exchange, where the runtime has such a thing.
-  'node:async_hooks in packages/transport/src/context.ts',
+  /reaches node:async_hooks in packages\/transport\/src\/context\.ts$/,
+  // A PAC file runs in a thread. Without one, it is refused with a clear error.
+  /^@x\/proxy\/pac reaches node:\w+ in packages\/proxy\/src\/pac\//,
 ];
 
 test('no main entry needs Node', async () => {
   const problems = await portabilityProblems(REPOSITORY);
-  const reached = new Set(problems.map((problem) => problem.replace(/^\S+ reaches /, '')));
-  expect([...reached].sort()).toEqual(WITH_FALLBACK.toSorted());
+  const unlisted = problems.filter((problem) => !ASKING_FIRST.some((use) => use.test(problem)));
+  const stale = ASKING_FIRST.filter((use) => !problems.some((problem) => use.test(problem)));
+  expect({ unlisted, stale }).toEqual({ unlisted: [], stale: [] });
 });
 
 test.each([

@@ -95,6 +95,16 @@ export class Consumer {
     return JSON.parse(await this.#node('--input-type=module', '-e', script));
   }
 
+  /** What a PAC file that names one proxy resolves to, or why it could not be run. */
+  resolveByPac() {
+    const script = `
+      const { createPacResolver } = await import('${this.#prefix}/proxy/pac');
+      const source = 'function FindProxyForURL() { return "PROXY a.test:1"; }';
+      const resolved = createPacResolver(source).then((resolve) => resolve(new URL('http://b.test')));
+      console.log(await resolved.then(JSON.stringify, String));`;
+    return this.#node('--input-type=module', '-e', script);
+  }
+
   /**
    * Compiles a strict program that uses the entries, with every declaration checked.
    * @param {readonly Entry[]} entries

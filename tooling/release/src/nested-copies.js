@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, realpathSync, symlinkSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { linkSync, mkdirSync, realpathSync, symlinkSync } from 'node:fs';
+import { basename, dirname, join, relative } from 'node:path';
+import { filesIn } from '../../checks/src/workspace.js';
 import { root } from '../../scripts/workspace.js';
 
 /** @import { Packed } from './pack.js' */
@@ -12,27 +13,42 @@ import { root } from '../../scripts/workspace.js';
  * @param {readonly Packed[]} packed
  */
 export function installNestedCopies(project, packed) {
+  const unpacked = new Map(packed.map((item) => [item.manifest.name, unpack(project, item)]));
+
   /**
    * @param {string} parent
-   * @param {Packed} item
+   * @param {string} name
+   * @param {string} dependent
    */
-  function unpack(parent, { tarball, manifest }) {
-    const folder = join(parent, 'node_modules', manifest.name);
-    mkdirSync(folder, { recursive: true });
-    const unused = ['package/src', '*.map', '*.d.ts'].map((pattern) => `--exclude=${pattern}`);
-    execFileSync('tar', ['-xf', tarball, '-C', folder, '--strip-components=1', ...unused]);
-    for (const name of Object.keys(manifest.dependencies ?? {})) {
-      const ours = packed.find((other) => other.manifest.name === name);
-      if (ours) {
-        unpack(folder, ours);
-        continue;
-      }
-      const link = join(folder, 'node_modules', name);
-      const installed = join(root, 'packages', basename(manifest.name), 'node_modules', name);
-      mkdirSync(dirname(link), { recursive: true });
-      symlinkSync(realpathSync(installed), link);
+  function install(parent, name, dependent) {
+    const folder = join(parent, 'node_modules', name);
+    const ours = unpacked.get(name);
+    if (!ours) {
+      const installed = join(root, 'packages', basename(dependent), 'node_modules', name);
+      mkdirSync(dirname(folder), { recursive: true });
+      symlinkSync(realpathSync(installed), folder);
+      return;
     }
+    // To Node, a hard link is another file.
+    for (const file of ours.files) {
+      const copy = join(folder, relative(ours.folder, file));
+      mkdirSync(dirname(copy), { recursive: true });
+      linkSync(file, copy);
+    }
+    for (const dependency of ours.dependencies) install(folder, dependency, name);
   }
 
-  for (const item of packed) unpack(project, item);
+  for (const name of unpacked.keys()) install(project, name, name);
+}
+
+/**
+ * @param {string} project
+ * @param {Packed} item
+ */
+function unpack(project, { tarball, manifest }) {
+  const folder = join(project, 'unpacked', manifest.name);
+  mkdirSync(folder, { recursive: true });
+  execFileSync('tar', ['-xf', tarball, '-C', folder, '--strip-components=1']);
+  const files = filesIn(folder, /\.(?:c?js|json|html)$/);
+  return { folder, files, dependencies: Object.keys(manifest.dependencies ?? {}) };
 }

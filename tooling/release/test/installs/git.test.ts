@@ -10,13 +10,13 @@ import { PUBLIC_ENTRIES } from '../../src/packages.js';
 import { startRegistry } from '../../src/registry.js';
 import { expectToLoad, testWholeKit } from './expectations.js';
 
+const emptyRegistry = await startRegistry();
+
 describe('npm install from git, of the last commit', () => {
   const scratch = mkdtempSync(join(tmpdir(), 'h1kit-git-'));
   const consumer = new Consumer(join(scratch, 'project'), 'h1kit');
-  let emptyRegistry;
 
   beforeAll(async () => {
-    emptyRegistry = await startRegistry();
     const commit = (await command(root, 'git', 'rev-parse', 'HEAD')).trim();
     await consumer.install(emptyRegistry, `git+${pathToFileURL(join(root, '.git'))}#${commit}`);
   });
@@ -34,5 +34,5 @@ describe('npm install from git, of the last commit', () => {
     expectToLoad(consumer, entry),
   );
 
-  testWholeKit(consumer, PUBLIC_ENTRIES);
+  testWholeKit(consumer, emptyRegistry);
 });

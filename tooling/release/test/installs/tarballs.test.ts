@@ -70,12 +70,11 @@ async function expectCommandToRun(consumer, readme) {
   expect(await command(consumer.folder, 'sh', '-c', script)).toBe(blocks[at + 1].content);
 }
 
-describe('the tarballs together', () => {
+describe('the tarballs together', async () => {
+  const emptyRegistry = await startRegistry();
   const consumer = new Consumer(join(scratch, 'together'));
-  let emptyRegistry;
 
   beforeAll(async () => {
-    emptyRegistry = await startRegistry();
     await consumer.install(emptyRegistry, ...PACKAGES.map(({ folder }) => tarballOf(folder)));
   });
   afterAll(() => emptyRegistry.close());
@@ -91,8 +90,5 @@ describe('the tarballs together', () => {
     );
   });
 
-  testWholeKit(
-    consumer,
-    PACKAGES.flatMap(({ entries }) => entries),
-  );
+  testWholeKit(consumer, emptyRegistry);
 });
