@@ -17,6 +17,9 @@ importers:
       pako:
         specifier: ^3.0.3
         version: 3.0.3
+      quickjs-emscripten:
+        specifier: ^0.32.0
+        version: 0.32.0
       string-width:
         specifier: ^8.1.0
         version: 8.3.0
@@ -216,7 +219,7 @@ importers:
   packages/proxy:
     dependencies:
       '@noble/hashes':
-        specifier: ^2.0.1
+        specifier: ^2.5.1
         version: 2.5.1
       '@x/headers':
         specifier: workspace:^
