@@ -217,3 +217,40 @@ test.each([
   await client.request(url);
   expect(await textFrom(client.request(url, options)).catch(({ code }) => code)).toBe(outcome);
 });
+
+describe('calls that are made while others are under way', () => {
+  /** A client with one connection at rest, and one that waits for ever. */
+  async function startBusy() {
+    const server = await startScripted((_socket, _turn, head) =>
+      head.includes('/stall') ? OK.slice(0, -1) : OK,
+    );
+    const client = onSockets({ maxConnectionsPerOrigin: 2 });
+    const [stalled] = await Promise.all([
+      client.request(`${server.url}/stall`),
+      client.request(server.url),
+    ]);
+    return { ...server, client, stalled };
+  }
+
+  test('keep their order, less one that is aborted', async () => {
+    const { client, url, heads } = await startBusy();
+    const controller = new AbortController();
+    const calls = [...'abc'].map((path) =>
+      client.request(`${url}/${path}`, { signal: path === 'b' ? controller.signal : null }),
+    );
+    controller.abort();
+    await Promise.allSettled(calls);
+    expect(heads.slice(2).map((head) => head[5])).toEqual(['a', 'c']);
+  });
+
+  test('finish before a close does', async () => {
+    const { client, url, stalled } = await startBusy();
+    let text;
+    textFrom(client.request(url)).then((each) => {
+      text = each;
+    });
+    stalled.body.cancel();
+    await client.close();
+    await until(() => text === 'ok');
+  });
+});

@@ -1,4 +1,5 @@
 import type { Socket } from 'node:net';
+import { setImmediate } from 'node:timers';
 import { warnOfUnknownOptions } from '@x/headers/options';
 import { zlibDecoders } from '@x/message/coding/node';
 import { createRouter, type SocketOptions } from '@x/proxy/node';
@@ -55,6 +56,7 @@ export function createSocketClient(options: NodeClientOptions, where: string): C
   return buildClient(withDefaults(options), {
     router,
     adopt,
+    afterPoll: setImmediate,
     async connect({ host, port, secure, servername, signal }) {
       const named = servername === undefined ? tls : { ...tls, servername };
       return adopt(await dial({ ...from, host, port, signal, tls: secure ? named : undefined }));

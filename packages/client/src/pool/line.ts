@@ -14,6 +14,10 @@ export class Line<Item> {
   #first: Place<Item> | undefined;
   #last: Place<Item> | undefined;
 
+  get size(): number {
+    return this.#places.size;
+  }
+
   /** The one that has waited longest. */
   get first(): Item | undefined {
     return this.#first?.item;

@@ -4,12 +4,13 @@ import type { Call, Holder } from '../request/call.js';
 import type { Settings } from '../settings.js';
 import { Line } from './line.js';
 import { Link, type LinkOwner } from './link.js';
-import type { Dial } from './route.js';
+import type { Dial, Network } from './route.js';
 
 /** The connections along one route, and the calls that wait for one. */
 export class Pool<Socket> implements LinkOwner<Socket>, Holder<Socket> {
   readonly settings: Settings;
   readonly #open: Dial<Socket>;
+  readonly #afterPoll: Network<Socket>['afterPoll'];
   readonly #onEmpty: () => void;
   readonly #links = new Set<Link<Socket>>();
   /** The last one in is the first out, so that spare connections run out their time. */
@@ -18,10 +19,18 @@ export class Pool<Socket> implements LinkOwner<Socket>, Holder<Socket> {
   /** For the first in the queue, whose time is always the first to run out. */
   readonly #queueDeadline = new Deadline(() => this.#expireQueued());
   readonly #dialing = new Map<Call<Socket>, AbortController>();
+  /** Calls that wait for the end of this turn of the event loop. */
+  #batch: Call<Socket>[] = [];
   #isDraining = false;
 
   /** `onEmpty` is called when it has neither connections nor calls. */
-  constructor(dial: Dial<Socket>, settings: Settings, onEmpty: () => void) {
+  constructor(
+    dial: Dial<Socket>,
+    settings: Settings,
+    afterPoll: Network<Socket>['afterPoll'],
+    onEmpty: () => void,
+  ) {
+    this.#afterPoll = afterPoll;
     this.settings = settings;
     this.#open = dial;
     this.#onEmpty = onEmpty;
@@ -29,16 +38,15 @@ export class Pool<Socket> implements LinkOwner<Socket>, Holder<Socket> {
 
   /** Sends a call as soon as there is a connection for it. */
   submit(call: Call<Socket>): void {
-    const link = this.#resting.last;
-    if (link?.isFresh) {
-      this.#resting.delete(link);
-      link.start(call);
+    // Writes that go out together wake the server once. A lone call has nothing to wait for.
+    const resting = this.#resting.size;
+    const isBusy = this.#batch.length > 0 || (resting > 0 && resting < this.#links.size);
+    if (!isBusy || this.#afterPoll === undefined) {
+      this.#place(call);
       return;
     }
-    if (this.#hasRoom) this.#dial(call);
-    else this.#enqueue(call);
-    // Its timer is late, as after blocking work. It goes last, or the pool would be empty meanwhile.
-    link?.retire();
+    call.holder = this;
+    if (this.#batch.push(call) === 1) this.#afterPoll(() => this.#placeBatch());
   }
 
   /** Closes each connection as soon as no call needs it. */
@@ -49,6 +57,7 @@ export class Pool<Socket> implements LinkOwner<Socket>, Holder<Socket> {
 
   /** Fails every call, and closes every connection. */
   destroy(reason: unknown): void {
+    for (const call of this.#batch) if (call.holder === this) this.drop(call, reason);
     while (this.#queued.last) this.drop(this.#queued.last, reason);
     for (const call of this.#dialing.keys()) this.drop(call, reason);
     for (const link of this.#links) link.close(reason);
@@ -92,12 +101,32 @@ export class Pool<Socket> implements LinkOwner<Socket>, Holder<Socket> {
     return this.#links.size + this.#dialing.size < this.settings.maxConnections;
   }
 
+  #placeBatch(): void {
+    const calls = this.#batch;
+    for (const call of calls) if (call.holder === this) call.inContext(() => this.#place(call));
+    this.#batch = [];
+    this.#useRoom();
+  }
+
+  #place(call: Call<Socket>): void {
+    const link = this.#resting.last;
+    if (link?.isFresh) {
+      this.#resting.delete(link);
+      link.start(call);
+      return;
+    }
+    if (this.#hasRoom) this.#dial(call);
+    else this.#enqueue(call);
+    // Its timer is late, as after blocking work. It goes last, or the pool would be empty meanwhile.
+    link?.retire();
+  }
+
   #useRoom(): void {
     const call = this.#queued.first;
     if (call !== undefined && this.#hasRoom) {
       this.#unqueue(call);
       call.inContext(() => this.#dial(call));
-    } else if (this.#links.size + this.#dialing.size === 0) {
+    } else if (this.#links.size + this.#dialing.size + this.#batch.length === 0) {
       this.#onEmpty();
     }
   }

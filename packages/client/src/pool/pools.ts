@@ -38,25 +38,9 @@ export class Pools<Socket> implements Holder<Socket> {
     const tunnel = wantsTunnel === true || (!isPlain && absoluteTarget(origin, head) === undefined);
     const place = tunnel || servername !== undefined ? `${origin} ${tunnel} ${servername}` : origin;
     const known = router.choosesPerRequest ? undefined : this.#pools.get(place);
-    if (known !== undefined) {
-      known.submit(call);
-      return;
-    }
     // The caller may change its URL while the proxy is being chosen.
-    const target = new URL(url);
-    const follow = (route: Route<Socket>): void => {
-      const key = router.choosesPerRequest ? `${place} ${route.key}` : place;
-      (this.#pools.get(key) ?? this.#addPool(key, route, target, servername)).submit(call);
-    };
-    try {
-      const route = router.route(new URL(url), { tunnel, servername });
-      // The user's function may have aborted the call.
-      call.options.signal?.throwIfAborted();
-      if ('then' in route) this.#awaitRoute(call, route, follow);
-      else follow(route);
-    } catch (error) {
-      call.fail(error);
-    }
+    if (known === undefined) this.#route(call, new URL(url), place, tunnel);
+    else known.submit(call);
   }
 
   /** Closes each connection as soon as no call needs it. */
@@ -75,6 +59,24 @@ export class Pools<Socket> implements Holder<Socket> {
     if (!this.#stopWaiting(call)) return;
     call.fail(reason);
     this.#onEmpty();
+  }
+
+  #route(call: Call<Socket>, url: URL, place: string, tunnel: boolean): void {
+    const { router } = this.#network;
+    const { servername } = call.options;
+    const follow = (route: Route<Socket>): void => {
+      const key = router.choosesPerRequest ? `${place} ${route.key}` : place;
+      (this.#pools.get(key) ?? this.#addPool(key, route, url, servername)).submit(call);
+    };
+    try {
+      const route = router.route(new URL(url), { tunnel, servername });
+      // The user's function may have aborted the call.
+      call.options.signal?.throwIfAborted();
+      if ('then' in route) this.#awaitRoute(call, route, follow);
+      else follow(route);
+    } catch (error) {
+      call.fail(error);
+    }
   }
 
   #awaitRoute(
@@ -104,7 +106,8 @@ export class Pools<Socket> implements Holder<Socket> {
     url: URL,
     servername: string | undefined,
   ): Pool<Socket> {
-    const pool = new Pool(dialAlong(this.#network, route, url, servername), this.#settings, () => {
+    const dial = dialAlong(this.#network, route, url, servername);
+    const pool = new Pool(dial, this.#settings, this.#network.afterPoll, () => {
       if (this.#pools.get(key) === pool) this.#pools.delete(key);
       this.#onEmpty();
     });

@@ -17,6 +17,8 @@ export interface Network<Socket> {
   connect(endpoint: Endpoint): Promise<Transport<Socket>>;
   /** Takes over a connection that the router has made. */
   adopt(connection: Socket): Transport<Socket>;
+  /** Calls back once the event loop has looked at every connection, if the runtime can. */
+  readonly afterPoll?: (run: () => void) => unknown;
 }
 
 /** A connection, and how requests are written on it. */

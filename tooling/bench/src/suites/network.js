@@ -21,7 +21,7 @@ function rateRow(facts, [ours, theirs]) {
  */
 export async function* client() {
   for (const [mode, peer, target] of /** @type {const} */ ([
-    ['request', "undici's `request`", 1.2],
+    ['request', "undici's `request`", 1.7],
     ['fetch', "Node's `fetch`", 1.5],
   ])) {
     /** @type {number[]} */
