@@ -20,7 +20,7 @@ function writeVersion(protocol: Protocol, version: HttpVersion, code: HttpErrorC
 }
 
 /** Throws unless this can be a method. */
-export function checkMethod(method: string): void {
+function checkMethod(method: string): void {
   if (typeof method !== 'string' || method === '') {
     throw invalid('InvalidMethod', 'The method must be a string that is not empty');
   }

@@ -1,4 +1,4 @@
-import type { MessageHeaders, Tolerance } from '@x/headers';
+import type { MessageHeaders } from '@x/headers';
 import { type FramingField, ParseContext, type ParserDefaults } from '@x/headers/reader';
 import { responseBodyLength, switchesProtocol } from '../body-length.js';
 import type { Protocol, ResponseHead } from '../events.js';
@@ -19,17 +19,10 @@ export interface ResponseParserOptions extends MessageParserOptions {
   readonly requestMethod?: string | undefined;
 }
 
-/** What is tolerated in a response by default. */
-export const RESPONSE_TOLERANCES: readonly Tolerance[] = [
-  'missingReason',
-  'latin1Reason',
-  'obsFold',
-];
-
 /** How responses are read where the options are silent. */
 export const RESPONSE_DEFAULTS: ParserDefaults = {
   name: 'ResponseParser',
-  tolerances: RESPONSE_TOLERANCES,
+  tolerances: ['missingReason', 'latin1Reason', 'obsFold'],
   readsResponses: true,
   otherOptions: ['protocol', 'requestMethod'],
 };
