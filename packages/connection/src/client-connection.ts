@@ -122,6 +122,7 @@ export class ClientConnection extends Connection<RequestOpening> {
     const isFinal = !isInterim(statusCode);
     this.#tolerated = head.tolerated;
     this.#judgeTolerated();
+    if (head.tolerated.length > 0) keepOneLength(head);
     if (this.#unanswered.size === 1 && (isFinal || statusCode === 100)) {
       this.isContinueDue = false;
     }
@@ -160,5 +161,14 @@ export class ClientConnection extends Connection<RequestOpening> {
   #error(code: 'UnsolicitedResponse' | 'Incomplete', what: string): HttpError {
     const place = { offset: this.#parser.offset, section: 'start-line' } as const;
     return new HttpError(code, `The server ${what}`, place);
+  }
+}
+
+/** What was tolerated must not be passed on (RFC 9112, section 6.3; RFC 9110, section 8.6). */
+function keepOneLength({ headers, tolerated }: ResponseHead): void {
+  const [length] = headers.tokens('content-length');
+  if (tolerated.includes('lengthWithChunked')) headers.delete('content-length');
+  else if (tolerated.includes('duplicateContentLength') && length !== undefined) {
+    headers.set('Content-Length', length);
   }
 }

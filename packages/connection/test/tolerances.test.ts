@@ -33,3 +33,13 @@ test('a tolerance that leaves the framing sure keeps the connection', () => {
 test.each([ClientConnection, ServerConnection])('a connection refuses RTSP (%#)', (Connection) => {
   expect(() => new Connection({ protocol: 'RTSP' })).toThrow(TypeError);
 });
+
+test.each([
+  ['Content-Length: 2, 2\r\nContent-Length: 2\r\n', [['Content-Length', '2']]],
+  [`Content-Length: 9\r\n${TE}`, [['Transfer-Encoding', 'chunked']]],
+])('a head with %j can be passed on', (fields, expected) => {
+  const client = new ClientConnection({ tolerate: 'all' });
+  send(client, request('GET'), END);
+  client.feed(Buffer.from(`${START}${fields}\r\n`));
+  expect([...client.next().head.headers]).toEqual(expected);
+});
