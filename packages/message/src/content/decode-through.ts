@@ -186,7 +186,7 @@ class Decoding {
     if (code === 'MessageTooLong') throw cause;
     const { coding, isBuiltIn } = this.#step;
     const subject = `The ${quote(coding)} data of the body`;
-    // A browser's errors have no code, but one that answers the close can mean nothing else.
+    // Outside Node, errors have no code. One that answers the close is a cut, or in Deno a bad sum.
     if (code === CUT_OFF || (code === undefined && isBuiltIn && this.#input === 'closed')) {
       this.#context.tolerate('unfinishedCoding', 'BadContentEncoding', `${subject} is cut off`, 0);
     } else if (code === BYTES_FOLLOW) {
