@@ -66,6 +66,17 @@ describe.each([['Node', globalThis], ...UNDICIS])("%s's fetch", (_, { fetch, For
     expect(facts).toEqual(['Made', ['a=1', 'b=2'], 'hi']);
   });
 
+  test('sends a short PUT again if a kept connection proves stale', async () => {
+    const server = await startHttpServer((request, response) => {
+      if (server.requests.length === 2) request.socket.destroy();
+      else request.pipe(response);
+    });
+    const dispatcher = ours();
+    for (const body of ['a', 'b']) {
+      expect(await (await send(server.url, { method: 'PUT', body }, dispatcher)).text()).toBe(body);
+    }
+  });
+
   test('streams both ways at once', async () => {
     const { url } = await startHttpServer((request, response) => request.pipe(response));
     const { readable, writable } = new TransformStream();

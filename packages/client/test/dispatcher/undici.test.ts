@@ -292,6 +292,19 @@ test('the body that request gives is read once, into bytes of its own', async ()
   await expect(body.text()).rejects.toThrow(TypeError);
 });
 
+test('a stream that is shorter than its Content-Length is refused', async () => {
+  const server = await startEcho();
+  for (const [method, pieces] of [
+    ['PUT', ['a']],
+    ['PUT', []],
+    ['DELETE', []],
+  ]) {
+    const options = { method, body: Readable.from(pieces), headers: { 'content-length': 2 } };
+    const code = await codeOf(ours().request(at(server, options)));
+    expect(code).toBe('UND_ERR_REQ_CONTENT_LENGTH_MISMATCH');
+  }
+});
+
 test('a stream that has been read is refused', async () => {
   const body = Readable.from(['a']);
   await text(body);

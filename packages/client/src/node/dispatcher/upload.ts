@@ -1,5 +1,6 @@
 // The body of a request, in any of the forms that undici takes.
 import { isAnyArrayBuffer } from 'node:util/types';
+import type { MessageHeaders } from '@x/headers';
 import { BodySource } from '@x/transport';
 import type { OutgoingBody } from '../../common.js';
 import { extractBody, type FetchBody } from '../../fetch/fetch-body.js';
@@ -9,6 +10,7 @@ import type { ProgressHandler } from './types.js';
 
 type Whole = string | Uint8Array;
 
+const SHORT_BODY = 64 * 1024;
 const EXPECTS_BODY = ['POST', 'PUT', 'PATCH', 'QUERY', 'PROPFIND', 'PROPPATCH'];
 
 /** Takes a body, and adds the fields that it implies. A stream is claimed before this returns. */
@@ -19,16 +21,14 @@ export async function readBody(
   let body = given ?? '';
   if (isStream(body)) {
     const stream = new BodySource(body);
-    // `pipeline` gives even a GET a stream, and some servers refuse a chunked GET.
-    const mayBeEmpty = !EXPECTS_BODY.includes(method) && !headers.has('content-length');
-    const whole = mayBeEmpty ? await stream.peekWhole() : undefined;
+    const whole = isLikelyWhole(method, headers) ? await stream.peekWhole() : undefined;
     if (whole === undefined) return { stream };
     body = whole;
   }
   const whole = toWhole(body);
   if (whole?.length === 0) {
     // undici's redirects leave the field behind when they turn a POST into a GET.
-    if (!EXPECTS_BODY.includes(method)) headers.delete('content-length');
+    if (!EXPECTS_BODY.includes(method) && !isStream(given)) headers.delete('content-length');
     return undefined;
   }
   if (whole !== undefined) return () => whole;
@@ -39,6 +39,15 @@ export async function readBody(
     return { stream: iterate(body as Iterable<Whole>) };
   }
   throw undiciError('argument', 'body must be a string, bytes, a Blob, a form or an iterable');
+}
+
+/**
+ * `fetch` shows even a short string as a stream; taken whole, it goes out with its head and can be
+ * sent again. `pipeline` gives even a GET a stream, and some servers refuse a chunked GET.
+ */
+function isLikelyWhole(method: string, headers: MessageHeaders): boolean {
+  const length = headers.get('content-length');
+  return length === undefined ? !EXPECTS_BODY.includes(method) : Number(length) <= SHORT_BODY;
 }
 
 /** Lets go of a body that will not be sent, since it may hold a file open. */
