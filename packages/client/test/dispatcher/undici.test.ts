@@ -305,6 +305,23 @@ test('a stream that is shorter than its Content-Length is refused', async () => 
   }
 });
 
+test.each([[['ab']], [['ab', 'cd']]])('a stream may fill one buffer with %j', async (texts) => {
+  async function* refilling() {
+    const buffer = Buffer.alloc(2);
+    for (const each of texts) yield buffer.fill(each);
+    buffer.fill(0);
+  }
+  const headers = { 'content-length': 2 * texts.length };
+  const options = { method: 'PUT', body: refilling(), headers };
+  const { body } = await ours().request(at(await startEcho(), options));
+  expect((await body.json()).body).toBe(texts.join(''));
+});
+
+test('a GET whose stream proves empty is not chunked', async () => {
+  const duplex = ours().pipeline(at(await startEcho()), ({ body }) => body);
+  expect(JSON.parse(await text(duplex.end())).headers).not.toHaveProperty('transfer-encoding');
+});
+
 test('a stream that has been read is refused', async () => {
   const body = Readable.from(['a']);
   await text(body);

@@ -1,4 +1,5 @@
 // The body of a request, in any of the forms that undici takes.
+import { setImmediate } from 'node:timers/promises';
 import { isAnyArrayBuffer } from 'node:util/types';
 import type { MessageHeaders } from '@x/headers';
 import { BodySource } from '@x/transport';
@@ -21,14 +22,14 @@ export async function readBody(
   let body = given ?? '';
   if (isStream(body)) {
     const stream = new BodySource(body);
-    const whole = isLikelyWhole(method, headers) ? await stream.peekWhole() : undefined;
+    const whole = await takeIfWhole(stream, method, headers);
     if (whole === undefined) return { stream };
     body = whole;
   }
   const whole = toWhole(body);
   if (whole?.length === 0) {
     // undici's redirects leave the field behind when they turn a POST into a GET.
-    if (!EXPECTS_BODY.includes(method) && !isStream(given)) headers.delete('content-length');
+    if (!EXPECTS_BODY.includes(method)) headers.delete('content-length');
     return undefined;
   }
   if (whole !== undefined) return () => whole;
@@ -45,9 +46,20 @@ export async function readBody(
  * `fetch` shows even a short string as a stream; taken whole, it goes out with its head and can be
  * sent again. `pipeline` gives even a GET a stream, and some servers refuse a chunked GET.
  */
-function isLikelyWhole(method: string, headers: MessageHeaders): boolean {
-  const length = headers.get('content-length');
-  return length === undefined ? !EXPECTS_BODY.includes(method) : Number(length) <= SHORT_BODY;
+async function takeIfWhole(
+  stream: BodySource,
+  method: string,
+  headers: MessageHeaders,
+): Promise<Whole | undefined> {
+  const length = Number(
+    headers.get('content-length') ?? (EXPECTS_BODY.includes(method) ? Infinity : 0),
+  );
+  if (length > SHORT_BODY) return undefined;
+  const first = await Promise.race([stream.peek(), setImmediate(null)]);
+  // To read on before the first piece is sent or copied could make the stream overwrite it.
+  if (first === null || (first?.length ?? 0) !== length) return undefined;
+  const copy = Buffer.from(first ?? '');
+  return (await stream.peekWhole()) === undefined ? undefined : copy;
 }
 
 /** Lets go of a body that will not be sent, since it may hold a file open. */
