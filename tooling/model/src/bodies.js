@@ -63,7 +63,7 @@ export function sourceOf(stage, exchange, direction, { stores, stall }) {
   const headers = {};
   if (plan.declared) headers['Content-Length'] = `${bytes.length}`;
   if (plan.gzip) headers['Content-Encoding'] = 'gzip';
-  if (plan.form === 'bytes') return { headers, body: bytes };
+  if (plan.form === 'bytes') return { headers, body: bytes.length > 0 ? bytes : null };
   // A standard Response takes no async iterable.
   const isInResponse = direction === 'download' && stage.script.handler === 'fetch';
   return { headers, body: plan.form === 'stream' || isInResponse ? streamOf(pieces()) : pieces() };

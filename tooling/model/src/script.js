@@ -24,7 +24,9 @@ export function scriptOf(seed) {
     handler: random.pick(['lean', 'fetch']),
     maxConnections: random.pick([1, 2, 64]),
     lanes: random.list(1, 3, () =>
-      random.list(1, 3, () => exchangeOf(random, `${seed}.${count++}`, relayed)),
+      random.list(1, 3, () =>
+        sharpened(random, exchangeOf(random, `${seed}.${count++}`, relayed), relayed),
+      ),
     ),
   };
 }
@@ -75,6 +77,42 @@ function exchangeOf(random, id, relayed) {
   const status = answer === 'echo' ? 200 : random.pick([200, 200, 202, 403]);
   const entersContext = random.pick(['run', 'enterWith']);
   return { id, call, method, headers, upload, answer, entersContext, status, download, mishap };
+}
+
+/**
+ * Sometimes makes a calm exchange into a race that needs too many choices to agree by chance.
+ * @param {Random} random
+ * @param {Exchange} exchange
+ * @param {boolean} relayed
+ * @returns {Exchange}
+ */
+function sharpened(random, exchange, relayed) {
+  if (exchange.mishap.kind !== 'none' || !random.oneIn(3)) return exchange;
+  const reading = random.pick(['whole', 'pieces']);
+  const hasUpload = exchange.method !== 'GET';
+  if (hasUpload && random.oneIn(2)) {
+    // The exchange looks finished while most of its upload is yet to go.
+    const upload = { ...exchange.upload, reading };
+    const download = { ...bodyOf(random, 0), form: /** @type {const} */ ('bytes') };
+    return { ...exchange, answer: 'early', status: 202, upload, download };
+  }
+  if (!relayed) return exchange;
+
+  // A burst of small chunks has a reset right behind it, before the reader has begun.
+  const direction = hasUpload ? random.pick(['upload', 'download']) : 'download';
+  const size = 1 + random.below(2 * KIB);
+  /** @type {BodyPlan} */
+  const burst = {
+    ...bodyOf(random, size),
+    framing: direction === 'download' && random.oneIn(3) ? 'close' : 'chunked',
+    chunkSize: random.pick([1, 5, size]),
+    relaying: { sizes: [Infinity], pauses: ['none'] },
+    reading,
+    readingPauses: [15, 'none'],
+  };
+  const [at, after] = [random.pick(['end', size - 1]), pauseOf(random)];
+  const mishap = /** @type {const} */ ({ kind: 'cut', direction, how: 'reset', at, after });
+  return { ...exchange, answer: 'after upload', [direction]: burst, mishap };
 }
 
 /**
