@@ -61,6 +61,8 @@ const OF_BODIES = {
   bodyAsText: 'The body was saved as text, with a dot for each byte that cannot be shown',
   missingLength: 'The body has no Content-Length; one was added',
   staleLength: 'Content-Length does not fit the body',
+  bodyEndGuessed:
+    'Nothing frames the body, so it was taken to end where another message seems to start',
   messageInBody: 'The body runs to the end of the input, and holds what looks like another message',
 } as const;
 

@@ -1,5 +1,6 @@
 import { Fault } from '../engine/fault.js';
 import type { Inspection } from '../engine/inspection.js';
+import { isStartLine } from '../engine/start-lines.js';
 import type { Format, FormatName, Wrapper } from '../format.js';
 import { Input } from '../input.js';
 import { READERS, WRAPPERS } from './index.js';
@@ -48,7 +49,7 @@ export async function recognize(
       return { format, name: format === raw ? (name ?? 'raw') : format.name, input };
     }
     // Text that starts as a message does is left to the parser, which can say where it departs.
-    if (named === undefined && /^\S+ [^\n]*HTTP\/|^HTTP\//.test(start)) {
+    if (named === undefined && isStartLine(start.split('\n', 1)[0]) && !start.startsWith(' ')) {
       return { format: raw, name: 'raw', input };
     }
     throw notWireBytes(format);

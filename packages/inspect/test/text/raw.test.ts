@@ -26,7 +26,7 @@ test.each([
   [
     'two de-chunked bodies',
     `${CHUNKED}<a>${CHUNKED}<b>`,
-    ['1 200 "<a>" !bodyDechunked', '2 200 "<b>" !bodyDechunked'],
+    ['1 200 "<a>" !bodyDechunked !bodyEndGuessed', '2 200 "<b>" !bodyDechunked'],
   ],
   [
     'a response after a switch to h2c',

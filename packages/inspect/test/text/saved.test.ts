@@ -26,7 +26,7 @@ const EXPECTED = {
   'curl-i-bar.txt': ['raw', `1 ${JSON_200}`],
   'curl-i-compressed.txt': [
     'raw',
-    '1 200 (180) !bodyDecoded',
+    '1 200 (180) !bodyDecoded !bodyEndGuessed',
     '2 200 (180) !bodyDechunked !bodyDecoded',
   ],
   'curl-i-meter.txt': ['raw', `1 ${HELLO}`],

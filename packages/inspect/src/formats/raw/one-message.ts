@@ -142,7 +142,7 @@ export class OneMessage {
       if (at >= 0) this.#parser.warn('messageInBody', this.#parser.offset - text.length + at);
       tail = text.slice(-STATUS_LINE_SIZE);
     }
-    await this.#checkLineEnds();
+    await this.#checkLineEnds(head.bodyLength.kind);
   }
 
   async *#readUnframed(
@@ -170,6 +170,9 @@ export class OneMessage {
       this.#noteBodyStart();
       message.data(data);
     }
+    if (plan.kind !== 'loose') return;
+    if (!source.endsBy(source.position)) this.#parser.warn('bodyEndGuessed', source.position - 1);
+    await this.#checkLineEnds('close');
   }
 
   #noteBodyStart(): void {
@@ -179,9 +182,8 @@ export class OneMessage {
   }
 
   /** A length that converted line ends have made wrong can still land on a line end, and so parse. */
-  async #checkLineEnds(): Promise<void> {
+  async #checkLineEnds(kind: AnyHead['bodyLength']['kind']): Promise<void> {
     const body = this.#body;
-    const kind = body?.head.bodyLength.kind;
     if (body === undefined || this.#message.bodySize === 0 || kind === 'chunked') return;
     const source = this.#source;
     const end = source.position;

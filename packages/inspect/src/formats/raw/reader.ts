@@ -107,7 +107,8 @@ class RawReader {
   async #skipOtherProtocol(switches: Turn['switches']): Promise<Passed | undefined> {
     if (switches === 'no') return undefined;
     const passed = switches === 'maybe' ? await this.#skip() : undefined;
-    if (passed !== undefined && (passed.line === '' || isStartLine(passed.line))) return passed;
+    const isHttp = (line: string): boolean => isStartLine(line) && line.includes('HTTP/');
+    if (passed !== undefined && (passed.line === '' || isHttp(passed.line))) return passed;
     // "curl -i --http2" prints the response that came after the switch.
     if (!this.#out.settings.isStrict && this.#previous?.head.headers.hasToken('upgrade', 'h2c')) {
       if ((await this.#source.peek('HTTP/2 '.length)) === 'HTTP/2 ') return undefined;
