@@ -495,6 +495,9 @@ importers:
       '@x/headers':
         specifier: workspace:^
         version: link:../../packages/headers
+      '@x/inspect':
+        specifier: workspace:^
+        version: link:../../packages/inspect
       '@x/message':
         specifier: workspace:^
         version: link:../../packages/message
