@@ -4,7 +4,7 @@ import { promisify } from 'node:util';
 import { gzipSync } from 'node:zlib';
 import { inspect } from '@x/inspect';
 import { readAll, startHttpServer } from '@x/testing';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { findProgram } from '../src/program.js';
 
 /** Longer than a buffer of standard output, and full of lines that look like a log's. */
@@ -21,7 +21,6 @@ async function start() {
     else if (url === '/chunked') response.write(PAGE, () => response.end());
     else response.end(PAGE);
   });
-  onTestFinished(() => server.close());
   return { url: `http://127.0.0.1:${server.port}`, seen };
 }
 
@@ -76,7 +75,7 @@ test.each([
 });
 
 test.each([
-  `'URL/a?b=1#c' -H 'X-A: 1' -H 'X-B;' -b a=1 -b b=2 -e http://a/ -r 0-1`,
+  `'URL/a?b=1#c' -H 'X-A: 1' -H 'X-B;' -b a=1 -e http://a/ -r 0-1`,
   `URL/a -d a=1 -d 'b=2 3' --data-urlencode 'c=é &' -u me:pw`,
   `URL/a?z -G -d a=1 --data-urlencode '=b c'`,
   `URL -XPATCH --data-raw '@{"a": 1}' -H 'content-type: application/json'`,

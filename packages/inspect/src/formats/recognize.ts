@@ -1,8 +1,10 @@
 import { Fault } from '../engine/fault.js';
 import type { Inspection } from '../engine/inspection.js';
 import { isStartLine } from '../engine/start-lines.js';
+import { isText } from '../engine/text.js';
 import type { Format, FormatName, Wrapper } from '../format.js';
 import { Input } from '../input.js';
+import { har } from './har/reader.js';
 import { READERS, WRAPPERS } from './index.js';
 import { pcap } from './pcap/reader.js';
 import { raw } from './raw/reader.js';
@@ -31,6 +33,11 @@ export async function recognize(
   let name: FormatName | undefined;
   for (let depth = 0; depth <= MAX_WRAPPERS; depth++) {
     const start = await input.start((text) => isWholeHead(text) || pcap.recognize(text));
+    if (!isStrict && !har.recognize(start) && hasCrLines(start)) {
+      throw new Fault('NotHttp', 'Lines end in CR alone', {
+        hint: 'Save the file with CRLF or LF.',
+      });
+    }
     const named = wanted === name ? undefined : wanted;
     const wrapper =
       WRAPPERS.find((one) => one.name !== undefined && one.name === named && !isPacked(start)) ??
@@ -55,6 +62,11 @@ export async function recognize(
     throw notWireBytes(format);
   }
   throw new Fault('LimitExceeded', `The input is wrapped more than ${MAX_WRAPPERS} times`);
+}
+
+/** A tolerant reader would take all of such a text for one line. */
+function hasCrLines(start: string): boolean {
+  return /^[^\r\n]*\r[^\n]*\n?$/.test(start) && /\r[^\r\n]/.test(start) && isText(start);
 }
 
 function isPacked(start: string): boolean {

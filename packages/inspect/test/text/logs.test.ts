@@ -35,6 +35,11 @@ test.each([
     `${asked('/a')}curl: (52) Empty reply from server\n${asked('/b')}${answered()}`,
     ['!skipped', '1 GET /a', '2 GET /b', '2 200'],
   ],
+  [
+    'CRLF for LF',
+    `${asked('/')}${answered('Content-Length: 4')}a\nb\n`.replaceAll('\n', '\r\n'),
+    ['1 GET /', '1 200 "a\nb\n" !bodyLineEnds'],
+  ],
   ['a cut head', `${asked('/')}< HTTP/1.1 204 OK\n`, ['1 GET /', '1 204 !missingBlankLine']],
   [
     'no connection',

@@ -79,6 +79,12 @@ test.each([
     '\x1b[34mHTTP\x1b[0m/1.1 200 OK\nContent-Length: 3\n\n[ \x1b[1m1\x1b[0m ]\n',
     ['1 200 "[ 1 ]" !colourCodes !staleLength'],
   ],
+  [
+    'a line of spaces for the blank one',
+    'PUT /a HTTP/1.1\nHost: a\n  \n[1] \n \n',
+    ['1 PUT /a "[1] " !blankLineWithSpaces !missingLength'],
+  ],
+  ['blank lines where a body was left out', `${ok('', 12)}\r\n\n`, ['1 200 !bodyLeftOut']],
 ])('loses nothing of %s', async (_name, text, expected) => {
   expect(await items(text)).toEqual(expected);
 });
@@ -105,6 +111,7 @@ test.each([
   ['a request that is cut off', post('/a', 'a=12345').slice(0, -2), 'Incomplete'],
   ['a broken request after a body', `${post('/a', 'a=1')}G(T / HTTP/1.1\r\n\r\n`, 'InvalidMethod'],
   ['a broken first chunk', `${CHUNKED}zz\r\nab\r\n0\r\n\r\n`, 'InvalidChunkSize'],
+  ['lines that end in CR', 'HTTP/1.1 200 OK\rA: b\r\r', 'NotHttp'],
   ['two words', 'hello world\n', expect.any(String)],
 ])('still refuses %s', async (_name, text, code) => {
   expect((await read(bytes(text))).at(-1)).toMatchObject({ type: 'error', code });

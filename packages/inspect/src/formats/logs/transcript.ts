@@ -73,12 +73,23 @@ export class Entry {
     return this.#values.get(name);
   }
 
-  /** Takes off the line ends that pasting has put after the body, if its length then fits. */
+  /** Undoes what pasting has done to the body's line ends, if its length then fits. */
   trimBody(): void {
     const { body, declaredLength } = this;
-    const text = trimEnd(body, '\r\n');
-    if (text === '' && !(declaredLength <= body.length)) this.body = '';
-    else if (text.length <= declaredLength) this.body = body.slice(0, declaredLength);
+    if (body.length === declaredLength) return;
+    if (trim(body) === '') this.body = '';
+    const withLf = body.replaceAll('\r\n', '\n');
+    for (const guess of withLf.length === declaredLength ? [withLf] : [body, withLf]) {
+      if (this.body === '' || guess.length < declaredLength) return;
+      if (!(trimEnd(guess).length <= declaredLength)) continue;
+      this.body = guess.slice(0, declaredLength);
+      if (guess !== body)
+        this.warnings.push({
+          code: 'bodyLineEnds',
+          message: 'CRLF was turned to LF, to fit Content-Length',
+        });
+      return;
+    }
   }
 
   /** Takes the chunk framing off a body that still has it. */

@@ -3,7 +3,7 @@
 import { promisesBody } from '../../engine/compose.js';
 import type { AnyHead } from '../../engine/describe.js';
 import { isStartLine, METHOD, NEXT_START_LINE } from '../../engine/start-lines.js';
-import { isText, trimEnd } from '../../engine/text.js';
+import { isText, trim, trimEnd } from '../../engine/text.js';
 import type { WarningCode } from '../../engine/warnings.js';
 import type { Source } from './source.js';
 
@@ -80,6 +80,8 @@ export async function planResponseBody(
   if (known.isHeadOnly) return LEFT_OUT;
   if ((await source.peek(1)) === '') return bodyLength.kind === 'close' ? FRAMED : LEFT_OUT;
   const start = await glance(source, 0);
+  const isBlank = trim(start) === '' && source.endsBy(source.position + start.length);
+  if (isBlank && bodyLength.kind === 'fixed' && start.length < bodyLength.length) return LEFT_OUT;
   const isMessageNext = !isMessageType(head) && start.trimStart().search(NEXT_START_LINE) === 0;
   const changes = codingChanges(head, start);
   if (bodyLength.kind === 'chunked') {
@@ -162,9 +164,15 @@ async function typedBody(head: AnyHead, source: Source): Promise<string | undefi
     if (ends.length === 0 && text.length === size) continue;
     const body = text.slice(0, Math.min(text.length, ...ends.map((at) => from + at)));
     if (!isText(body)) return undefined;
-    return closing === null ? trimEnd(body, '\r\n') : body.slice(0, from);
+    return closing === null ? withoutBlankEnd(body) : body.slice(0, from);
   }
   return undefined;
+}
+
+/** A text less its last line end and the blank lines after it. */
+function withoutBlankEnd(text: string): string {
+  const content = trimEnd(text);
+  return content && content + (/^[ \t]*/.exec(text.slice(content.length))?.[0] ?? '');
 }
 
 async function isChunked(head: AnyHead, source: Source, start: string): Promise<boolean> {

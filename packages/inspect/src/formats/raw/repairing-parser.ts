@@ -13,6 +13,9 @@ export const MAX_LINE_SIZE: number = 64 * 1024;
 /** Finds a line of a head that is the start of something else: its blank line was left out. */
 const NEXT_IN_HEAD =
   /\n(?:###|```|HTTP\/[123](?:\.\d)? \d{3}|[A-Z]+ \S+ HTTP\/[123]|[A-Z]{3,7} (?:https?:\/)?\/)/;
+/** In a typed head, a line of spaces is meant as the blank one, unless a field follows it. */
+const SPACES_FOR_BLANK = /(?<!\r)\n[ \t]+(?:\n(?![\w-]+:)|$)|\n[ \t]+\r\n$/;
+const END_OF_HEAD = new RegExp(`${NEXT_IN_HEAD.source}|${SPACES_FOR_BLANK.source}`);
 /** What only an editor or a tool leaves in a message. */
 const SIGNS_OF_EDITING: readonly WarningCode[] = [
   'bareLf',
@@ -21,6 +24,7 @@ const SIGNS_OF_EDITING: readonly WarningCode[] = [
   'colourCodes',
   'notWireBytes',
   'skipped',
+  'blankLineWithSpaces',
 ];
 
 /**
@@ -58,7 +62,7 @@ export class RepairingParser {
     this.#isStrict = isStrict;
     this.#start = this.#shift = source.position;
     this.#text = text;
-    const next = isStrict ? -1 : text.search(NEXT_IN_HEAD);
+    const next = isStrict ? -1 : text.search(END_OF_HEAD);
     this.#headLimit = next < 0 ? Infinity : source.position + next + 1;
     const line = text.slice(0, text.indexOf('\n') + 1 || undefined);
     const later = isStrict ? undefined : asHttp11(line);
@@ -193,6 +197,14 @@ export class RepairingParser {
     const mayBeWhole =
       event !== undefined && (isFirstLine || isLastChunk || lastLine.includes(':'));
     if (event !== undefined && (!isMidLine || (mayBeWhole && this.#isFromEditor()))) {
+      const spaces = head
+        ? undefined
+        : /^[ \t]+\r?\n?/.exec(this.#text.slice(end - this.#start))?.[0];
+      if (spaces !== undefined) {
+        this.warn('blankLineWithSpaces', end, 'A line of white space was taken for the blank one');
+        source.position += spaces.length;
+        return event;
+      }
       this.warn(isMidLine ? 'missingLineEnd' : 'missingBlankLine', end - 1);
       this.#isHeadOnly = head === undefined && last !== '\r';
       return event;

@@ -1,10 +1,11 @@
+import { isStartLine } from '../../engine/start-lines.js';
 import { isText } from '../../engine/text.js';
 import type { Wrapper } from '../../format.js';
 import { rewriteLines, withoutMark } from '../lines.js';
 
 /** ECMA-48: a control sequence, an operating system command such as a link, or a choice of font. */
 const ESCAPE = /\x1b(?:\[[0-?]{0,64}[ -/]{0,4}[@-~]|\][^\x07\x1b]{0,4096}(?:\x07|\x1b\\)|\([0B])/g;
-/** A tool colours from the start of a line or a prefix. Elsewhere, an escape is the sender's. */
+/** A tool colours from the start of a line or a prefix. Elsewhere in a head, an escape is the sender's. */
 const COLOURED_LINE = /^(?:[<>*] )?\x1b[[\]]/m;
 const SCRIPT = /^Script (?:started|done) on /;
 
@@ -16,7 +17,8 @@ export const colour: Wrapper = {
     const head = text.slice(0, /\n\r*\n/.exec(text)?.index);
     const plain = head.replace(ESCAPE, '');
     if (!isText(plain)) return false;
-    return SCRIPT.test(head) || (plain !== head && COLOURED_LINE.test(head));
+    const mayBeWire = isStartLine(withoutMark(start).split('\n', 1)[0]) && !/^\s/.test(start);
+    return SCRIPT.test(head) || (plain !== head && (!mayBeWire || COLOURED_LINE.test(head)));
   },
   unwrap(pieces, out) {
     out.fileWarnings.push('colourCodes');
