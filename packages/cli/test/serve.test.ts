@@ -3,8 +3,9 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 import { readAll, startTcpServer } from '@x/testing';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { bin, inspect } from './h1.js';
+import { bin } from './h1.js';
 import { run } from './in-process.js';
+import { inspect } from './inspect.js';
 
 const UPLOAD = 'PUT / HTTP/1.1\r\nHost: a\r\nExpect: 100-continue\r\nContent-Length: 2\r\n\r\n';
 
@@ -22,7 +23,7 @@ test('answers with what h1 inspect says, logs each request, and refuses a bad on
   const wire =
     'POST /a HTTP/1.1\r\nHost: a\r\nTransfer-Encoding: chunked\r\n\r\n1\r\nx\r\n0\r\nB: c\r\n\r\n';
   const [head, body] = (await send(wire)).split('\r\n\r\n');
-  const { warnings, line, inTunnel, opaqueSize, ...description } = inspect(wire).last;
+  const { warnings, line, inTunnel, opaqueSize, ...description } = (await inspect(wire)).last;
   expect(head).toContain('Content-Type: application/json');
   expect(JSON.parse(body)).toEqual(description);
   expect(await send('CONNECT a:1 HTTP/1.1\r\nHost: a:1\r\n\r\n')).toMatch(/ 501 .*"CONNECT"/s);
