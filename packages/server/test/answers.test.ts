@@ -154,6 +154,23 @@ test("a relayed response leaves its connection's fields behind, and keeps its tr
   expect(peer.text).not.toMatch(/Connection|Keep-Alive|A: b/);
 });
 
+describe.each([
+  ['a lean answer', (headers, body) => ({ headers, body })],
+  ['a Response', (headers, body) => new Response(body, { headers })],
+])('framing fields that a client tolerated are mended in %s', (_name, make) => {
+  test.each([
+    [['Content-Length', '2'], ['Content-Length', '2'], /^[^,]*length: 2\r\n[^2]*no$/is],
+    [['A', 'b'], ['Content-Length', '2, 02'], /^[^,]*length: 2\r\n[^2]*no$/is],
+    [
+      ['Content-Length', '9'],
+      ['Transfer-Encoding', 'chunked'],
+      /^(?!.*length).*2\r\nno\r\n0\r\n/is,
+    ],
+  ])('%j and %j', async (first, second, wire) => {
+    expect(await ask('tcp', () => make([first, second], 'no'), get('/', CLOSE))).toMatch(wire);
+  });
+});
+
 describe("a client's fault", () => {
   const multipart = 'Content-Type: multipart/form-data; boundary=b\r\n';
   const wrap = (cause) => Promise.reject(new Error('wrapped', { cause }));

@@ -18,8 +18,7 @@ export interface TransportListener {
 const MAX_BATCH = 64 * 1024;
 
 /** How many milliseconds of silence end the reading, once writing has failed. */
-const LAST_WORDS = 240;
-const LAST_LOOK = 10;
+const LAST_WORDS = 250;
 
 /**
  * A byte stream of any kind. Output is gathered until `flush`, because a write costs far more
@@ -40,7 +39,7 @@ export abstract class Transport<Stream> {
   protected hasEnded = false;
   /** @internal */
   protected writeFailure: { readonly error: unknown } | undefined;
-  #lastWords: Deadline<'silence' | 'poll'> | undefined;
+  #lastWords: Deadline | undefined;
   #pieces: (Uint8Array | string)[] | undefined;
   #text = '';
   #size = 0;
@@ -160,11 +159,7 @@ export abstract class Transport<Stream> {
     if (this.writeFailure || this.listener === undefined) return;
     this.writeFailure = { error };
     this.isBackedUp = true;
-    this.#lastWords = new Deadline((wait) => {
-      // After a long task timers run before I/O, so the stream gets one more look.
-      if (wait === 'silence') this.#lastWords?.set(LAST_LOOK, 'poll');
-      else this.noteLoss(error);
-    });
+    this.#lastWords = new Deadline(() => this.noteLoss(error));
     queueMicrotask(() => {
       this.listener?.onWriteError?.(error);
       if (this.hasEnded) this.noteLoss(error);
@@ -199,6 +194,6 @@ export abstract class Transport<Stream> {
   }
 
   #awaitLastWords(): void {
-    if (this.listener) this.#lastWords?.set(this.isPaused ? Infinity : LAST_WORDS, 'silence');
+    if (this.listener) this.#lastWords?.set(this.isPaused ? Infinity : LAST_WORDS);
   }
 }

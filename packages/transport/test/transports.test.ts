@@ -4,7 +4,7 @@ import { Duplex } from 'node:stream';
 import tls from 'node:tls';
 import { bytesOf, listen, localhostCertificate, readAll, textOf } from '@x/testing';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { BodyQueue, StreamTransport } from '../src/index.js';
+import { BodyQueue, Deadline, StreamTransport } from '../src/index.js';
 import { dial, SocketTransport } from '../src/node.js';
 
 const until = (check) => vi.waitUntil(check, { timeout: 15_000, interval: 1 });
@@ -151,6 +151,16 @@ describe('a plain socket', () => {
       await until(() => buffers.length === length);
     }
     expect(new Set(buffers).size).toBe(count);
+  });
+
+  it('is read before a deadline expires that passed during a long task', async () => {
+    const { transport, peer } = await connect('tcp');
+    const heard = record(transport);
+    await new Promise(setImmediate);
+    const expired = new Promise((resolve) => new Deadline(() => resolve(heard.log)).set(1));
+    peer.write('in time');
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 20);
+    expect(await expired).toBe('in time');
   });
 
   it('resets when it is destroyed with output unwritten', async () => {

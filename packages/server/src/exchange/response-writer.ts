@@ -5,7 +5,7 @@ import { toPiece } from '@x/message/writer';
 import { BodySource, type Piece, type Transport } from '@x/transport';
 import type { ServerResponse } from '../handler.js';
 import { datedFields } from './dated-fields.js';
-import { fieldsOf } from './relayed-fields.js';
+import { fieldsOf, withOneFraming } from './relayed-fields.js';
 
 /** What a writer needs of its connection. */
 export interface Outlet<Socket> {
@@ -161,13 +161,15 @@ export class ResponseWriter<Socket> {
       this.#sendHead(withoutFraming(headers), NO_BODY);
       return;
     }
+    const bodyLength = this.#response.trailers === undefined ? length : CHUNKED;
     try {
-      this.#sendHead(headers, this.#response.trailers === undefined ? length : CHUNKED);
+      this.#sendHead(headers, bodyLength);
     } catch (error) {
-      // RFC 9112, section 6.3: such a response ends at its head whatever its fields say, so one
-      // that is relayed may have framing fields that cannot be sent.
-      if (!this.#isBodiless || !(error instanceof HttpError)) throw error;
-      this.#sendHead(withoutFraming(headers), undefined);
+      // A response that is relayed may have framing fields that can be read but not sent. One with
+      // no body ends at its head whatever they say (RFC 9112, section 6.3).
+      if (!(error instanceof HttpError)) throw error;
+      if (this.#isBodiless) this.#sendHead(withoutFraming(headers), undefined);
+      else this.#sendHead(withOneFraming(headers), bodyLength);
     }
   }
 

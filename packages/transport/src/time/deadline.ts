@@ -7,6 +7,12 @@ const inFirstContext = /* @__PURE__ */ captureContext();
 const MAX_DELAY = 2 ** 31 - 1;
 
 /**
+ * After a long task, timers run before I/O, though what is awaited may have come long ago. So a
+ * timer that is this many milliseconds late waits as long again, once.
+ */
+const GRACE = 10;
+
+/**
  * A timer that is cheap to move, and knows what it waits for. A busy connection moves its deadline
  * with every request, so the real timer is left to ring early and is only then set again.
  */
@@ -17,6 +23,7 @@ export class Deadline<Wait = undefined> {
   #due = Infinity;
   #timer: ReturnType<typeof setTimeout> | undefined;
   #timerDue = Infinity;
+  #hasHadGrace = false;
   #keepsAlive = true;
 
   constructor(onExpiry: (wait: Wait) => void) {
@@ -32,6 +39,7 @@ export class Deadline<Wait = undefined> {
   set(delay: number, wait?: Wait): void {
     this.#wait = wait;
     this.#hasProgressed = false;
+    this.#hasHadGrace = false;
     this.#due = delay === Infinity ? Infinity : performance.now() + delay;
     if (this.#due < this.#timerDue) this.#arm(delay);
   }
@@ -75,7 +83,11 @@ export class Deadline<Wait = undefined> {
     this.#timer = undefined;
     this.#timerDue = Infinity;
     const left = this.#due - performance.now();
-    if (left <= 0) {
+    if (left <= -GRACE && !this.#hasHadGrace) {
+      this.#hasHadGrace = true;
+      this.#due = performance.now() + GRACE;
+      this.#arm(GRACE);
+    } else if (left <= 0) {
       const wait = this.#wait as Wait;
       this.clear();
       this.#onExpiry(wait);
