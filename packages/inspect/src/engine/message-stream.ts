@@ -51,6 +51,7 @@ interface Current {
   readonly start: number;
   /** What earlier pieces held of its head, for an error to quote. */
   earlier: string;
+  headSize: number;
   begun: { readonly head: AnyHead; readonly turn: Turn } | undefined;
   /** Whether it is a response to an unknown request, and none of its body has come. */
   mayAnswerHead: boolean;
@@ -80,9 +81,9 @@ export class MessageStream {
     this.#after = isMidway ? 'midway' : 'start';
   }
 
-  /** Whether it is between messages. */
-  get isIdle(): boolean {
-    return this.#current === undefined && this.#held.length === 0;
+  /** How many bytes it holds: of a line that has no end yet, or of the current message's head. */
+  get heldSize(): number {
+    return this.#held.length + (this.#current?.headSize ?? 0);
   }
 
   /** Whether it will read no more messages. */
@@ -208,6 +209,7 @@ export class MessageStream {
       isResponse,
       start,
       earlier: '',
+      headSize: 0,
       begun: undefined,
       mayAnswerHead,
       gap: undefined,
@@ -226,6 +228,7 @@ export class MessageStream {
           message.data(event.data);
         } else if (event.type === 'head') {
           current.begun = { head: event.head, turn: begin(current, event.head, bytes, used) };
+          current.headSize += used;
           if (this.#endsAtHead(current, bytes, used)) return used;
         } else {
           message.keepRaw(bytes.subarray(0, used));
@@ -238,7 +241,10 @@ export class MessageStream {
       return this.#fail(current, error, bytes);
     }
     message.keepRaw(bytes);
-    if (current.begun === undefined) current.earlier += decodeLatin1(bytes);
+    if (current.begun === undefined) {
+      current.earlier += decodeLatin1(bytes);
+      current.headSize += bytes.length;
+    }
     return bytes.length;
   }
 

@@ -406,14 +406,14 @@ describe('streams that cannot be read', () => {
 });
 
 describe('limits', () => {
-  test('past 20,000 open connections, the quietest are ended', async () => {
+  test('past 10,000 open connections, the quietest are ended', async () => {
     const [quiet, busy] = [connect(), connect({ client: '10.0.0.3:1' })];
     const [syn] = connect().open();
     const scan = (from: number) =>
-      Array.from({ length: 10_000 }, (_, port) => ({ ...syn, to: `10.0.0.7:${from + port}` }));
+      Array.from({ length: 5000 }, (_, port) => ({ ...syn, to: `10.0.0.7:${from + port}` }));
     const file = captureOf(
       ...[quiet.open(), quiet.server(ok('on', 3)), busy.open(), scan(0)],
-      ...[busy.client(get('/a')), scan(10_000), busy.server(ok('one'))],
+      ...[busy.client(get('/a')), scan(5000), busy.server(ok('one'))],
     );
     expect(await outline(file)).toEqual([
       '2 GET /a',
@@ -421,6 +421,14 @@ describe('limits', () => {
       '1 200 "on" !cutOff',
       '2 200 "one"',
     ]);
+  });
+
+  test('past 32 MiB of unfinished heads, the quietest connections are ended', async () => {
+    const head = `GET / HTTP/1.1\r\n${`A: ${'a'.repeat(30_000)}\r\n`.repeat(2)}`;
+    const clients = Array.from({ length: 650 }, (_, port) => connect({ client: `10.0.0.1:${port}`, size: head.length }));
+    const items = await read(captureOf(...clients.flatMap((c) => [c.open(), c.client(head)])), { keep: 0 });
+    expect(items.slice(0, 2)).toMatchObject([{ code: 'limitReached' }, { code: 'cutOff', connection: 0 }]);
+    expect(items.filter(({ code }) => code === 'cutOff')).toHaveLength(650);
   });
 
   test('past 32 MiB of held segments, a hole becomes a gap', async () => {

@@ -14,6 +14,7 @@ import type { Receiver } from './tcp/direction.js';
 
 const OVERFLOWS = {
   open: `More than ${MAX_OPEN} connections are open, so the quietest were ended here`,
+  heads: `The heads of unfinished messages pass ${MAX_HELD_SIZE / 2 ** 20} MiB, so the quietest connections were ended here`,
   held: `More than ${MAX_HELD_SIZE / 2 ** 20} MiB wait for missing packets, so the oldest wait no longer`,
 };
 
@@ -93,6 +94,10 @@ class Sender implements Receiver {
   constructor(shared: Shared, isReverse: boolean) {
     this.#shared = shared;
     this.#isReverse = isReverse;
+  }
+
+  get heldSize(): number {
+    return this.#stream?.heldSize ?? 0;
   }
 
   data(bytes: Uint8Array, stamp: Stamp): void {

@@ -32,6 +32,11 @@ export class Connection {
     return this.#directions[0].heldSize + this.#directions[1].heldSize;
   }
 
+  /** How many bytes its receivers keep. */
+  get headsSize(): number {
+    return this.#directions[0].receiver.heldSize + this.#directions[1].receiver.heldSize;
+  }
+
   /** Whether both sides have closed, and all that they sent has been read. */
   get isFinished(): boolean {
     return this.#directions[0].isFinished && this.#directions[1].isFinished;

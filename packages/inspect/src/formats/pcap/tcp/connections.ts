@@ -5,11 +5,11 @@ import { Connection, hasData, NEARBY, opposite, type Side, startOf } from './con
 import type { Receiver } from './direction.js';
 
 /** How many connections may be open. Past it, the quarter that has been quiet longest is ended. */
-export const MAX_OPEN = 20_000;
-/** How many bytes may wait for earlier ones. Past it, the oldest hole becomes a gap. */
+export const MAX_OPEN = 10_000;
+/** How many bytes may wait for earlier ones, and how many more the heads of unfinished messages may take. */
 export const MAX_HELD_SIZE: number = 32 * 1024 * 1024;
 /** How many closed connections are remembered, at the least, so that a late repeat is known. */
-const MIN_REMEMBERED = 4096;
+const MIN_REMEMBERED = 2048;
 
 /** A packet may be saved this many packets and this long after one that was sent later. */
 const PATIENCE = { packets: 256, ms: 1000 };
@@ -21,7 +21,7 @@ export interface Listener {
   /** The readers of a new connection: of the side that sent this segment, and of the other. */
   open(first: Segment): readonly [Receiver, Receiver];
   /** A limit was reached at this packet, and something is given up. */
-  overflow(limit: 'open' | 'held', stamp: Stamp): void;
+  overflow(limit: 'open' | 'held' | 'heads', stamp: Stamp): void;
 }
 
 /** A segment with its connection's key, which is the same in both directions. */
@@ -41,6 +41,8 @@ export class Connections {
   readonly #waiting = new Map<string, Connection>();
   #heldSize = 0;
   #count = 0;
+  /** The bytes read since the heads were last added up. */
+  #uncheckedSize = 0;
   /** A segment whose stream has no SYN, and all after it, until its start can be judged. */
   readonly #ahead: Keyed[] = [];
   #aheadSize = 0;
@@ -93,6 +95,8 @@ export class Connections {
     connection.add(side, segment);
     this.#settle(key, connection, heldBefore);
     if (this.#heldSize > MAX_HELD_SIZE) this.#makeRoom(segment);
+    this.#uncheckedSize += segment.bytes.length;
+    if (this.#uncheckedSize > MAX_HELD_SIZE / 8) this.#checkHeads(segment);
     if (++this.#count % PATIENCE.packets === 0) this.#stopWaiting(segment);
     return true;
   }
@@ -102,7 +106,7 @@ export class Connections {
     const known = open ?? this.#closed.get(key) ?? this.#closedEarlier.get(key);
     if (known !== undefined && !known.isReplacedBy(side, segment)) return known;
     if (open !== undefined) this.#close(key, open);
-    if (this.#open.size >= MAX_OPEN) this.#closeQuietest(segment);
+    if (this.#open.size >= MAX_OPEN) this.#closeQuietest('open', [...this.#open], segment);
     const [own, other] = this.#listener.open(segment);
     const { number, time } = segment;
     const connection = new Connection(side === 0 ? [own, other] : [other, own], { number, time });
@@ -160,10 +164,18 @@ export class Connections {
     }
   }
 
-  #closeQuietest(now: Stamp): void {
-    this.#listener.overflow('open', now);
-    const byAge = [...this.#open].sort(([, a], [, b]) => a.last.number - b.last.number);
-    for (const [key, connection] of byAge.slice(0, MAX_OPEN / 4)) this.#close(key, connection);
+  #checkHeads(now: Stamp): void {
+    this.#uncheckedSize = 0;
+    let size = 0;
+    for (const connection of this.#open.values()) size += connection.headsSize;
+    if (size <= MAX_HELD_SIZE) return;
+    this.#closeQuietest('heads', [...this.#open].filter(([, { headsSize }]) => headsSize > 0), now);
+  }
+
+  #closeQuietest(limit: 'open' | 'heads', among: [string, Connection][], now: Stamp): void {
+    this.#listener.overflow(limit, now);
+    among.sort(([, a], [, b]) => a.last.number - b.last.number);
+    for (const [key, connection] of among.slice(0, Math.ceil(among.length / 4))) this.#close(key, connection);
   }
 
   #close(key: string, connection: Connection): void {

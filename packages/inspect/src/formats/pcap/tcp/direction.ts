@@ -16,6 +16,8 @@ export interface Span extends Stamp {
 export interface Receiver {
   /** Is set, before any bytes, if the capture lacks the start of the stream. */
   isMidway: boolean;
+  /** How many bytes it keeps of what it has been given. */
+  readonly heldSize: number;
   /** The next bytes, which are borrowed. */
   data(bytes: Uint8Array, stamp: Stamp): void;
   /** So many bytes were sent here that the capture lacks. */
