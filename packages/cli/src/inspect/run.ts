@@ -33,7 +33,10 @@ export async function inspect(
     method,
     redact,
     parts: body ? 'all' : json ? undefined : 'heads',
-    onFormat: (name) => report.setFormat(name),
+    onFormat(name) {
+      report.setFormat(name);
+      if (name === 'pcap') collectGarbageSooner();
+    },
   });
   try {
     if (body) await (await import('./bodies.js')).writeBodies(items, options, report, out);
@@ -48,6 +51,12 @@ export async function inspect(
     input.close();
   }
   return report.hasErrors ? EXIT_FAILED : EXIT_OK;
+}
+
+/** V8 lets its heap grow to four times what is in use, and a capture may keep 16,000 connections. */
+function collectGarbageSooner(): void {
+  if (process.versions.bun || process.versions.deno) return;
+  process.getBuiltinModule('node:v8').setFlagsFromString('--heap-growing-percent=40');
 }
 
 async function sizeOf(file: string | undefined): Promise<number | undefined> {

@@ -12,6 +12,8 @@ interface Run {
   next: Run | undefined;
 }
 
+const MAX_RUNS = 1000;
+
 /** A message's part in its conversation. */
 export interface Turn {
   readonly exchange: number;
@@ -25,8 +27,8 @@ export interface Turn {
 /** The messages of one connection. Each final response answers the oldest request that has none. */
 export class Conversation {
   readonly out: Inspection;
-  /** How many requests have been read, and how many responses whose request has not. */
-  readonly counts = { requests: 0, unasked: 0 };
+  /** How many messages have been read, and how many of the responses without their request. */
+  readonly counts = { requests: 0, responses: 0, unasked: 0 };
   /** How many of its two streams have had a gap, and no message since. */
   streamsInGap = 0;
   /** Whether it has been reported to be in another protocol. */
@@ -34,6 +36,8 @@ export class Conversation {
   readonly #onlyExchange: number | undefined;
   #oldest: Run | undefined;
   #newest: Run | undefined;
+  #runs = 0;
+  #hasForgotten = false;
   #inTunnel = false;
 
   /** `onlyExchange` is given where all its messages are one exchange, in whatever order they come. */
@@ -44,7 +48,7 @@ export class Conversation {
 
   /** Whether a message has been read in either direction. */
   get hasMessages(): boolean {
-    return this.counts.requests + this.counts.unasked > 0;
+    return this.counts.requests + this.counts.responses > 0;
   }
 
   /** Reports that it is in another protocol, unless its other stream has. */
@@ -73,6 +77,7 @@ export class Conversation {
       newest.count++;
     } else {
       this.#newest = { method, exchange, count: 1, next: undefined };
+      this.#runs++;
       if (newest === undefined) this.#oldest = this.#newest;
       else newest.next = this.#newest;
     }
@@ -85,8 +90,23 @@ export class Conversation {
     if (oldest === undefined) return;
     oldest.exchange++;
     if (--oldest.count > 0) return;
+    this.#runs--;
     this.#oldest = oldest.next;
     if (oldest.next === undefined) this.#newest = undefined;
+  }
+
+  /**
+   * Forgets the requests that wait, if they fill `MAX_RUNS` and no response has ever come: a capture
+   * of one direction would otherwise take memory without end. Says whether it did so the first time.
+   */
+  forgetIfOneWay(): boolean {
+    if (this.#runs < MAX_RUNS || this.counts.responses > 0) return false;
+    const isFirst = !this.#hasForgotten;
+    this.#oldest = undefined;
+    this.#newest = undefined;
+    this.#runs = 0;
+    this.#hasForgotten = true;
+    return isFirst;
   }
 
   /** Takes in the next head. */
@@ -101,6 +121,7 @@ export class Conversation {
       const switches = isConnect || head.headers.has('upgrade') ? 'maybe' : 'no';
       return { exchange: this.expect(method), method, inTunnel, switches };
     }
+    this.counts.responses++;
     if (!this.isWaiting) this.counts.unasked++;
     const exchange = this.#oldest?.exchange ?? this.expect(method);
     const hasSwitched = switchesProtocol(head.statusCode, method);

@@ -406,14 +406,14 @@ describe('streams that cannot be read', () => {
 });
 
 describe('limits', () => {
-  test('past 10,000 open connections, the quietest are ended', async () => {
+  test('past 16,000 open connections, the quietest are ended', async () => {
     const [quiet, busy] = [connect(), connect({ client: '10.0.0.3:1' })];
     const [syn] = connect().open();
     const scan = (from: number) =>
-      Array.from({ length: 5000 }, (_, port) => ({ ...syn, to: `10.0.0.7:${from + port}` }));
+      Array.from({ length: 8000 }, (_, port) => ({ ...syn, to: `10.0.0.7:${from + port}` }));
     const file = captureOf(
       ...[quiet.open(), quiet.server(ok('on', 3)), busy.open(), scan(0)],
-      ...[busy.client(get('/a')), scan(5000), busy.server(ok('one'))],
+      ...[busy.client(get('/a')), scan(8000), busy.server(ok('one'))],
     );
     expect(await outline(file)).toEqual([
       '2 GET /a',
@@ -421,6 +421,12 @@ describe('limits', () => {
       '1 200 "on" !cutOff',
       '2 200 "one"',
     ]);
+  });
+
+  test('a capture of requests alone does not remember them without end', async () => {
+    const c = connect();
+    const lines = await outline(captureOf(c.client((get('/a') + get('/a', 'HEAD')).repeat(501))));
+    expect(lines.slice(999)).toEqual(['1000 HEAD /a', '!limitReached', '1001 GET /a', '1002 HEAD /a']);
   });
 
   test('past 32 MiB of unfinished heads, the quietest connections are ended', async () => {

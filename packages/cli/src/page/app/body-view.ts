@@ -18,14 +18,18 @@ const DECODERS: Readonly<Record<string, ContentDecoder>> = {
   zstd: () => new DecompressionStream('zstd' as CompressionFormat),
 };
 
-/** The body of a message. `isDecoded` says that the tool that saved it has undone its codings. */
-export async function bodyView(
-  head: InspectedHead,
-  body: Uint8Array,
-  isDecoded: boolean,
-): Promise<HTMLElement[]> {
+/** How a tool has changed a body in saving it. */
+export interface Saved {
+  readonly isDecoded: boolean;
+  /** Whether its text may have been written anew as UTF-8, whatever charset the head names. */
+  readonly isRewritten: boolean;
+}
+
+/** The body of a message. */
+export async function bodyView(head: InspectedHead, body: Uint8Array, { isDecoded, isRewritten }: Saved): Promise<HTMLElement[]> {
   const headers = new MessageHeaders(head.headers.filter(isAboutContent));
   const { bytes, failure } = isDecoded ? { bytes: body } : await decoded(headers, body);
+  if (isRewritten && !new TextDecoder().decode(bytes).includes('\ufffd')) headers.delete('content-type');
   const text = textOf(headers, bytes);
   const codings = headers.get('content-encoding');
   const nodes: HTMLElement[] = text === undefined ? hexFrom(bytes, 0) : textFrom(text, 0);

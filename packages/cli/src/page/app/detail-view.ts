@@ -56,7 +56,8 @@ function partsOf(item: InspectedItem, head: InspectedHead, bytes: KeptBytes | un
   ];
   if (!bytes?.body.length) return parts;
   const pending = element('p', 'faint', 'Decoding…');
-  bodyView(head, bytes.body, whole?.isDecoded === true).then((nodes) => {
+  const isRewritten = problemsOf(item).some(({ code }) => code === 'notWireBytes');
+  bodyView(head, bytes.body, { isDecoded: whole?.isDecoded === true, isRewritten }).then((nodes) => {
     pending.replaceWith(...nodes);
   });
   return [...parts, ...section('Body', pending)];

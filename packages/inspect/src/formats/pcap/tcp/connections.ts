@@ -5,7 +5,7 @@ import { Connection, hasData, NEARBY, opposite, type Side, startOf } from './con
 import type { Receiver } from './direction.js';
 
 /** How many connections may be open. Past it, the quarter that has been quiet longest is ended. */
-export const MAX_OPEN = 10_000;
+export const MAX_OPEN = 16_000;
 /** How many bytes may wait for earlier ones, and how many more the heads of unfinished messages may take. */
 export const MAX_HELD_SIZE: number = 32 * 1024 * 1024;
 /** How many closed connections are remembered, at the least, so that a late repeat is known. */
