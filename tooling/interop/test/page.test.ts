@@ -129,7 +129,12 @@ test('does not read the text of a HAR by the charset that it was sent in', async
   const page = await open();
   const headers = [{ name: 'Content-Type', value: 'text/plain; charset=latin1' }];
   const response = { status: 200, headers, content: { text: 'héllo' } };
-  await choose(page, JSON.stringify({ log: { entries: [{ request: { method: 'GET', url: 'http://a/' }, response }] } }));
+  await choose(
+    page,
+    JSON.stringify({
+      log: { entries: [{ request: { method: 'GET', url: 'http://a/' }, response }] },
+    }),
+  );
   await texts(page, 'pre').toEqual(['héllo']);
 });
 

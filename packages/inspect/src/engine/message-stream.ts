@@ -38,7 +38,8 @@ const STATUS_LINE_START = /^HTTP\/1\.\d \d{3}/;
 const SURE_START = new RegExp(
   `^(?:HTTP/1\\.\\d \\d{3}|${METHOD} \\S|(?![A-Z_-]*${METHOD} )[A-Z_-]{3,20} \\S+ HTTP/1\\.\\d\\r?\\n)`,
 );
-const ONE_WAY = 'A thousand requests here have no response; any that comes later may be paired wrongly';
+const ONE_WAY =
+  'A thousand requests here have no response; any that comes later may be paired wrongly';
 const HTTP2 = 'This connection is HTTP/2, and was not read';
 const NOT_CLOSED = 'The body runs until the connection closes, but no orderly close was captured';
 const BODILESS =
@@ -195,7 +196,8 @@ export class MessageStream {
     // A client seldom asks before it has had all its answers, so those fell into the gap.
     while (!isResponse && conversation.streamsInGap > 0 && conversation.isWaiting)
       conversation.settle();
-    if (!isResponse && conversation.forgetIfOneWay()) conversation.out.warn('limitReached', place, ONE_WAY);
+    if (!isResponse && conversation.forgetIfOneWay())
+      conversation.out.warn('limitReached', place, ONE_WAY);
     const message = new Message(conversation, place);
     const parser = parserFor(line, {
       isStrict,

@@ -73,6 +73,7 @@ describe('WARC', () => {
     ['a decoded body', 'response', `${GZIP}one`, ['1 200 "one" !bodyDecoded']],
     ['HTTP/2', 'response', 'HTTP/2 200\r\nserver: a\r\n\r\none', ['1 200 "one" !notWireBytes']],
     ['a head alone', 'response', ok('', 3), ['1 200 !bodyLeftOut']],
+    ['no blank line', 'request', get('/a').slice(0, -2), ['1 GET /a !missingBlankLine']],
     ['a revisit', 'revisit', ok('', 3), ['1 200 !bodyLeftOut']],
     ['no HTTP', 'response', 'Hello\n', ['!notHttp']],
   ])('reads a block with %s', async (_, type, block, expected) => {

@@ -108,6 +108,48 @@ test('lost segments are reported, and pair no response with the wrong request', 
   await fc.assert(property, settings);
 });
 
+test('streams of scraps and gaps never throw, and are never passed over in silence', async () => {
+  const scrap = fc.constantFrom(
+    ...[
+      get('/'),
+      get('/', 'HEAD'),
+      get('a:1', 'CONNECT'),
+      post('/', 'up'),
+      ok('', 5),
+      ok('a'),
+      CHUNKED,
+    ],
+    ...[
+      'HTTP/1.1 101 \r\n',
+      'HTTP/1.0 200\n',
+      'GET /',
+      ' HTTP/1.1',
+      'Host: a b\r\n',
+      '\r\n',
+      '2\r\n',
+      '0',
+    ],
+    ...['\x16\x03\x01', 'PRI * HTTP/2.0\r\n', '\xff\0', 'P/'],
+  );
+  const steps = fc.array(fc.tuple(fc.constantFrom('client', 'server'), scrap, fc.nat(5)), {
+    maxLength: 14,
+    size: 'max',
+  });
+  const property = fc.asyncProperty(
+    steps,
+    fc.boolean(),
+    fc.integer({ min: 3, max: 60 }),
+    async (list, hasSyn, size) => {
+      const c = connect({ size });
+      const open = c.open();
+      const sent = list.flatMap(([side, text, luck]) => c[side](text).filter(() => luck > 0));
+      const items = await read(captureOf(hasSyn ? open : [], sent, c.server('end'), c.close()));
+      expect(items).not.toMatchObject([{ code: 'EmptyInput' }]);
+    },
+  );
+  await fc.assert(property, settings);
+});
+
 const sample = converse({
   kinds: ['post', 'chunked', 'head'],
   starts: [1, -99],

@@ -426,14 +426,26 @@ describe('limits', () => {
   test('a capture of requests alone does not remember them without end', async () => {
     const c = connect();
     const lines = await outline(captureOf(c.client((get('/a') + get('/a', 'HEAD')).repeat(501))));
-    expect(lines.slice(999)).toEqual(['1000 HEAD /a', '!limitReached', '1001 GET /a', '1002 HEAD /a']);
+    expect(lines.slice(999)).toEqual([
+      '1000 HEAD /a',
+      '!limitReached',
+      '1001 GET /a',
+      '1002 HEAD /a',
+    ]);
   });
 
   test('past 32 MiB of unfinished heads, the quietest connections are ended', async () => {
     const head = `GET / HTTP/1.1\r\n${`A: ${'a'.repeat(30_000)}\r\n`.repeat(2)}`;
-    const clients = Array.from({ length: 650 }, (_, port) => connect({ client: `10.0.0.1:${port}`, size: head.length }));
-    const items = await read(captureOf(...clients.flatMap((c) => [c.open(), c.client(head)])), { keep: 0 });
-    expect(items.slice(0, 2)).toMatchObject([{ code: 'limitReached' }, { code: 'cutOff', connection: 0 }]);
+    const clients = Array.from({ length: 650 }, (_, port) =>
+      connect({ client: `10.0.0.1:${port}`, size: head.length }),
+    );
+    const items = await read(captureOf(...clients.flatMap((c) => [c.open(), c.client(head)])), {
+      keep: 0,
+    });
+    expect(items.slice(0, 2)).toMatchObject([
+      { code: 'limitReached' },
+      { code: 'cutOff', connection: 0 },
+    ]);
     expect(items.filter(({ code }) => code === 'cutOff')).toHaveLength(650);
   });
 

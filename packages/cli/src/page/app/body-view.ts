@@ -26,10 +26,15 @@ export interface Saved {
 }
 
 /** The body of a message. */
-export async function bodyView(head: InspectedHead, body: Uint8Array, { isDecoded, isRewritten }: Saved): Promise<HTMLElement[]> {
+export async function bodyView(
+  head: InspectedHead,
+  body: Uint8Array,
+  { isDecoded, isRewritten }: Saved,
+): Promise<HTMLElement[]> {
   const headers = new MessageHeaders(head.headers.filter(isAboutContent));
   const { bytes, failure } = isDecoded ? { bytes: body } : await decoded(headers, body);
-  if (isRewritten && !new TextDecoder().decode(bytes).includes('\ufffd')) headers.delete('content-type');
+  if (isRewritten && !new TextDecoder().decode(bytes).includes('\ufffd'))
+    headers.delete('content-type');
   const text = textOf(headers, bytes);
   const codings = headers.get('content-encoding');
   const nodes: HTMLElement[] = text === undefined ? hexFrom(bytes, 0) : textFrom(text, 0);

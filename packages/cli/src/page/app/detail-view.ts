@@ -33,7 +33,7 @@ function cardOf(item: InspectedItem): HTMLElement {
     '',
     element(head ? 'p' : 'h2', 'kind', head?.type ?? item.type),
     head && startLineOf(head),
-    element('p', 'faint', placeOf(item)),
+    element('p', 'place faint', ...placeOf(item)),
     ...problems.map(problemOf),
     ...(head ? partsOf(item, head, bytes) : []),
     ...(bytes?.raw.length ? section('Raw bytes', rawView(bytes, problems)) : []),
@@ -57,9 +57,11 @@ function partsOf(item: InspectedItem, head: InspectedHead, bytes: KeptBytes | un
   if (!bytes?.body.length) return parts;
   const pending = element('p', 'faint', 'Decoding…');
   const isRewritten = problemsOf(item).some(({ code }) => code === 'notWireBytes');
-  bodyView(head, bytes.body, { isDecoded: whole?.isDecoded === true, isRewritten }).then((nodes) => {
-    pending.replaceWith(...nodes);
-  });
+  bodyView(head, bytes.body, { isDecoded: whole?.isDecoded === true, isRewritten }).then(
+    (nodes) => {
+      pending.replaceWith(...nodes);
+    },
+  );
   return [...parts, ...section('Body', pending)];
 }
 
@@ -76,7 +78,7 @@ function startLineOf(head: InspectedHead): HTMLElement {
   return element('h2', 'start', version, element('span', toneOfStatus(head.statusCode), status));
 }
 
-function placeOf({ line, packet, record, time, source, destination, url }: Place): string {
+function placeOf({ line, packet, record, time, source, destination, url }: Place): Child[] {
   const facts = [
     source && `${source} → ${destination}`,
     url,
@@ -86,7 +88,7 @@ function placeOf({ line, packet, record, time, source, destination, url }: Place
     // `toJSON` gives null for a time that no date can hold.
     time !== undefined && new Date(time).toJSON(),
   ];
-  return escapeText(facts.filter(Boolean).join(' · '));
+  return facts.map((fact) => (fact ? element('span', '', escapeText(fact)) : undefined));
 }
 
 function problemOf({ tone, code, message }: Problem): HTMLElement {

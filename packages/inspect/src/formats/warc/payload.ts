@@ -5,7 +5,7 @@ import { type DraftWarning, openDraft } from '../../engine/compose.js';
 import type { Conversation } from '../../engine/conversation.js';
 import type { Message } from '../../engine/message.js';
 import { MessageStream } from '../../engine/message-stream.js';
-import { asHttp11, isStatusLine } from '../../engine/start-lines.js';
+import { asHttp11, isStartLine, isStatusLine } from '../../engine/start-lines.js';
 import type { Place } from '../../items.js';
 import type { BlockReader } from './records.js';
 
@@ -64,9 +64,12 @@ export class Payload implements BlockReader {
   #begin(start: Uint8Array): void {
     const { place, size } = this.#block;
     this.#start = undefined;
-    const { head, bodyStart } = split(start);
+    const { head, bodyStart } = split(start, size);
     const warnings = departuresOf(head, bodyStart, size - head.length, this.#block);
-    if (warnings.length === 0 || (this.#conversation.out.settings.isStrict && size > head.length)) {
+    if (
+      warnings.length === 0 ||
+      (this.#conversation.out.settings.isStrict && !this.#block.isRevisit)
+    ) {
       this.#stream = new MessageStream(this.#conversation, () => place);
       this.#pass(start);
       return;
@@ -86,10 +89,12 @@ export class Payload implements BlockReader {
 }
 
 /** The head is empty if its end is not in sight. */
-function split(start: Uint8Array): { head: string; bodyStart: string } {
+function split(start: Uint8Array, blockSize: number): { head: string; bodyStart: string } {
   for (const size of [USUAL_HEAD_SIZE, LOOK_SIZE - BODY_START_SIZE]) {
     const text = decodeLatin1(start.subarray(0, size));
     const end = HEAD_END.exec(text);
+    const isLinesOnly = text.length === blockSize && text.endsWith('\n') && isStartLine(text);
+    if (end === null && isLinesOnly) return { head: text, bodyStart: '' };
     if (end === null) continue;
     const at = end.index + end[0].length;
     return {
@@ -115,6 +120,7 @@ function departuresOf(
   const isResponse = isStatusLine(startLine);
   if (asHttp11(startLine) !== undefined) warnings.push({ code: 'notWireBytes' });
   if (bodySize === 0) {
+    if (!HEAD_END.test(head)) warnings.push({ code: 'missingBlankLine' });
     const mayAnswerHead = isResponse && !block.hasRequest && !/^\S+ [23]04/.test(head);
     if (block.isRevisit) {
       warnings.push({

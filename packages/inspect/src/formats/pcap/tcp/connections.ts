@@ -169,13 +169,18 @@ export class Connections {
     let size = 0;
     for (const connection of this.#open.values()) size += connection.headsSize;
     if (size <= MAX_HELD_SIZE) return;
-    this.#closeQuietest('heads', [...this.#open].filter(([, { headsSize }]) => headsSize > 0), now);
+    this.#closeQuietest(
+      'heads',
+      [...this.#open].filter(([, { headsSize }]) => headsSize > 0),
+      now,
+    );
   }
 
   #closeQuietest(limit: 'open' | 'heads', among: [string, Connection][], now: Stamp): void {
     this.#listener.overflow(limit, now);
     among.sort(([, a], [, b]) => a.last.number - b.last.number);
-    for (const [key, connection] of among.slice(0, Math.ceil(among.length / 4))) this.#close(key, connection);
+    for (const [key, connection] of among.slice(0, Math.ceil(among.length / 4)))
+      this.#close(key, connection);
   }
 
   #close(key: string, connection: Connection): void {
