@@ -152,6 +152,11 @@ const SECURE = {
     outcomeOf(get({ secureContext: createSecureContext({ ca: [] }) })),
   "the agent's TLS options override the request's": ({ get, agentWith }) =>
     outcomeOf(get({ agent: agentWith({ servername: 'other.test' }), servername: 'localhost' })),
+  'agent.options can be set later'({ get, agent }) {
+    agent.options.servername = 'localhost';
+    agent.options.checkServerIdentity = () => new Error('pinned');
+    return outcomeOf(get());
+  },
   async 'sessions are resumed, unless maxCachedSessions is 0'({ get, agentWith }) {
     const resumed = [];
     for (const agent of [

@@ -107,6 +107,7 @@ export class Login implements ProxyLogin {
   get fields(): [string, string][] {
     const authorization = this.#authorization;
     if (authorization === undefined) return [...this.#headers];
+    if (this.#headers.size === 0) return [['Proxy-Authorization', authorization]];
     const others = this.#headers.filter((name) => name.toLowerCase() !== 'proxy-authorization');
     return [...others, ['Proxy-Authorization', authorization]];
   }

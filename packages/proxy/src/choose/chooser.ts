@@ -4,7 +4,7 @@ import type { Account } from '../auth/login.js';
 import { ProxyError } from '../proxy-error.js';
 import { isExempt } from './no-proxy.js';
 import { type ProxyChoice, type ProxyParts, type Settings, urlOf } from './options.js';
-import { variableFor } from './proxy-for.js';
+import { parseTarget, variableFor } from './proxy-for.js';
 import { type ProxyEndpoint, readProxyUrl } from './proxy-url.js';
 
 /** A function may name a new proxy for each request. */
@@ -23,7 +23,7 @@ export interface Hop extends Account, ProxyEndpoint {
 export type Hops = readonly (Hop | undefined)[];
 
 /** Gives a promise only if the user's function does. */
-export type Chooser = (url: URL, request?: unknown) => Hops | Promise<Hops>;
+export type Chooser = (url: URL | string, request?: unknown) => Hops | Promise<Hops>;
 
 /** Checks a fixed proxy at once, so that a mistake shows where it was made. */
 export function createChooser(settings: Settings): Chooser {
@@ -55,7 +55,9 @@ export function createChooser(settings: Settings): Chooser {
   }
 
   const fixed = proxy === undefined || typeof proxy === 'function' ? undefined : hopsOf(proxy);
-  return (url, request) => {
+  return (target, request) => {
+    if (fixed && !noProxy) return fixed;
+    const url = typeof target === 'string' ? parseTarget(target) : target;
     if (proxy === undefined) {
       const chosen = variableFor(url, settings.envFor(url), noProxy);
       return chosen ? [hopAt(chosen.value, chosen.name)] : DIRECT;

@@ -1,5 +1,5 @@
 // The options that choose a proxy and log in to it, and the names that other libraries have for them.
-import type { MessageHeaders, MessageHeadersInit } from '@x/message';
+import { MessageHeaders, type MessageHeadersInit } from '@x/message';
 import { bracketHost } from '@x/uri';
 import type { ProxyCredentials } from '../auth/credentials.js';
 import type { ProxyAuthOptions } from '../auth/login.js';
@@ -83,7 +83,7 @@ export interface Settings extends ProxyAuthOptions {
   /** The options that were understood. */
   readonly names: readonly string[];
   envFor(url: URL): ProxyEnvironment;
-  /** The user's fields for CONNECT, or for a plain request. */
+  /** The user's fields for CONNECT, or for a plain request. Do not change them. */
   headersFor(isConnect: boolean): MessageHeaders;
 }
 
@@ -95,6 +95,7 @@ const WITH_BARE_NAMES = [...NAMES, 'auth', 'headers'];
 const WITH_PARTS = WITH_BARE_NAMES.concat(
   'protocol host hostname port secureProxy href slashes path pathname search query hash'.split(' '),
 );
+const NO_FIELDS = /* @__PURE__ */ new MessageHeaders();
 const SCHEMES = [undefined, 'basic', 'digest', 'any'];
 
 /** Whether the options are themselves a proxy in parts. */
@@ -145,6 +146,7 @@ export function readOptions(
       return httpProxy ? { ...env, http_proxy: httpProxy } : env;
     },
     headersFor(isConnect) {
+      if (!forAll && !forConnect && token === undefined) return NO_FIELDS;
       const fields = checkConnectHeaders(forAll?.());
       for (const [name, value] of forConnect?.() ?? []) {
         if (isConnect || name.toLowerCase() === 'proxy-authorization') fields.append(name, value);

@@ -42,20 +42,17 @@ export async function connect(options: ConnectOptions): Promise<TunnelSocket> {
   const choose = createChooser(settings);
   const [host, port] = [normalizeHost(options.host), checkPort(options.port)];
   const tls = options.tls === true ? {} : options.tls || undefined;
-  const socket = await openSocket(
-    () => choose(new URL(`http${tls ? 's' : ''}://${host}:${port}`)),
-    {
-      host,
-      port,
-      tls,
-      settings,
-      limits: options.limits,
-      onHandshake: options.onHandshake,
-      signal: options.signal,
-      timeout: checkTimeout(options.timeout),
-      socket: { ...pick(options, SOCKET_NAMES), proxyTls: options.proxyTls },
-    },
-  );
+  const socket = await openSocket(() => choose(`http${tls ? 's' : ''}://${host}:${port}`), {
+    host,
+    port,
+    tls,
+    settings,
+    limits: options.limits,
+    onHandshake: options.onHandshake,
+    signal: options.signal,
+    timeout: checkTimeout(options.timeout),
+    socket: { ...pick(options, SOCKET_NAMES), proxyTls: options.proxyTls },
+  });
   if (socket.readableLength > 0) deliverBeforeError(socket);
   return socket;
 }

@@ -37,7 +37,7 @@ export function createConnector(
     const port = checkPort(Number(origin.port || (isSecure ? 443 : 80)));
     const servername = tls.servername ?? origin.servername ?? undefined;
     const localAddress = origin.localAddress ?? routing.socket.localAddress;
-    const socket = await openSocket(() => choose(new URL(`${origin.protocol}//${host}:${port}`)), {
+    const socket = await openSocket(() => choose(`${origin.protocol}//${host}:${port}`), {
       ...routing,
       host,
       port,

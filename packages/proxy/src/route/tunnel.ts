@@ -4,6 +4,7 @@
 //        ^        +-> 407: answer it, then skip its body or connect again -+
 //        +-----------------------------------------------------------------+
 import type { Limits, ResponseHead } from '@x/message';
+import { watchAbort } from '@x/transport';
 import { parseIpAddress } from '@x/uri';
 import { Login } from '../auth/login.js';
 import type { Hop } from '../choose/chooser.js';
@@ -70,16 +71,14 @@ export async function tunnelThrough<Connection>(
   connect: Connect<Connection>,
 ): Promise<Opened<Connection>> {
   const conversation = new Conversation(request, connect);
-  const { signal } = request;
-  const onAbort = (): void => conversation.close(signal.reason);
-  signal.addEventListener('abort', onAbort);
+  const unwatch = watchAbort(request.signal, (reason) => conversation.close(reason));
   try {
     return await (speaksHttp(hop.kind) ? conversation.askHttp(hop) : conversation.askSocks(hop));
   } catch (error) {
     conversation.close(error);
     throw error;
   } finally {
-    signal.removeEventListener('abort', onAbort);
+    unwatch();
   }
 }
 

@@ -12,7 +12,7 @@ import { HttpsProxyAgent } from 'https-proxy-agent';
 import { interleave } from '../measure.js';
 
 const CONCURRENCY = 16;
-const ROUNDS = 15;
+const ROUNDS = 11;
 const OPEN = 'HTTP/1.1 200 Connection established\r\n\r\n';
 
 async function serve() {

@@ -7,7 +7,8 @@ let lastIdentity = 0;
  * Equal for settings that may share a connection. Data counts by content, and functions and
  * contexts by identity. It is a digest because an agent shows its keys, and settings hold secrets.
  */
-export function poolKey(settings: unknown): string {
+export function poolKey(settings: object): string {
+  if (Object.keys(settings).length === 0) return '';
   return createHash('sha256').update(describe(settings)).digest('base64url');
 }
 

@@ -1,15 +1,15 @@
 import { Agent, type AgentOptions, type RequestOptions } from 'node:http';
 import type { Socket } from 'node:net';
+import type { ConnectionOptions, TLSSocket } from 'node:tls';
 import { warnOfUnknownOptions } from '@x/headers/options';
+import type { ResponseHead } from '@x/message';
 import { captureContext, type InContext, withDeadline } from '@x/transport';
-import { unbracketHost } from '@x/uri';
 import { type Chooser, createChooser, type Hops, isDirect, keyOf } from '../../choose/chooser.js';
 import { areParts, toConnectEvent } from '../../choose/options.js';
-import { parseTarget } from '../../choose/proxy-for.js';
 import { checkPort, normalizeHost } from '../../host.js';
 import { ProxyError } from '../../proxy-error.js';
-import { connectionTimedOut, tunnelTimedOut } from '../../route/deadline.js';
-import { openSocket, openSocketRoute, type SocketRequest, withResponse } from '../network.js';
+import { tunnelTimedOut } from '../../route/deadline.js';
+import { openSocket } from '../network.js';
 import {
   joinArguments,
   pick,
@@ -19,10 +19,11 @@ import {
   SOCKET_NAMES,
   TLS_NAMES,
 } from '../options.js';
-import { addressRequest, forwardingSocket } from './forwarding.js';
-import { connectPlain, limitWait, SessionCache } from './origin-socket.js';
+import { addressRequest } from './forwarding.js';
 import { poolKey } from './pool-key.js';
 import { hasField } from './request-head.js';
+import { openDirect, openProxied, type Plan } from './request-socket.js';
+import { TlsCache } from './tls-cache.js';
 import {
   type AgentInternals,
   type AgentRequest,
@@ -51,11 +52,8 @@ export interface ProxyAgentOptions
   readonly maxCachedSessions?: number | undefined;
 }
 
-/** How one request connects. It holds secrets, so it is kept where a dump does not reach. */
-interface Plan extends SocketRequest {
-  readonly hops: Hops;
-  readonly mayForward: boolean;
-  readonly socketPath: string | undefined;
+/** It holds secrets, so it is kept where a dump does not reach. */
+interface RequestPlan extends Plan {
   readonly wait: RequestWait;
   readonly inContext: InContext;
 }
@@ -82,8 +80,8 @@ const NO_PORT = -1;
 export class ProxyAgent extends Agent {
   readonly #routing: Routing;
   readonly #choose: Chooser;
-  readonly #sessions: SessionCache;
-  readonly #plans = new WeakMap<AgentRequest, Plan>();
+  readonly #tls: TlsCache;
+  readonly #plans = new WeakMap<AgentRequest, RequestPlan>();
   /** The requests for which the `proxy` function has not yet answered. */
   readonly #choosing = new Set<RequestWait>();
   readonly #internals = this as unknown as AgentInternals;
@@ -99,7 +97,7 @@ export class ProxyAgent extends Agent {
     super({ ...pick(options, POOL_NAMES), keepAlive, ...(timeout && { timeout }) });
     this.#routing = routing;
     this.#choose = createChooser(routing.settings);
-    this.#sessions = new SessionCache(options.maxCachedSessions ?? 100);
+    this.#tls = new TlsCache(options.maxCachedSessions ?? 100);
     // With no protocol of its own, an agent is accepted by both modules.
     const protocol = areParts(options) ? undefined : options.protocol;
     const { defaultPort = protocol ? defaultPortOf(protocol) : NO_PORT } =
@@ -131,7 +129,7 @@ export class ProxyAgent extends Agent {
     const protocol = options.protocol ?? this.#internals.protocol ?? 'http:';
     const port = options.port ?? defaultPortOf(protocol);
     const target = this.#target(protocol, options.host ?? 'localhost', port, options);
-    openSocket(() => this.#choose(new URL(target.origin)), target).then(
+    openSocket(() => this.#choose(target.origin), target).then(
       (socket) => callback(null, socket),
       callback as (error: Error) => void,
     );
@@ -149,17 +147,20 @@ export class ProxyAgent extends Agent {
 
   /** @internal Node calls this when a request needs a new connection. */
   createSocket(request: AgentRequest, options: Options, created: Created): void {
-    const plan = this.#plans.get(request) as Plan;
+    const plan = this.#plans.get(request) as RequestPlan;
     const hand = (socket: Socket): void => {
       const timeout = request.timeout ?? this.#internals.options.timeout;
       if (timeout) socket.setTimeout(timeout);
       base.createSocket.call(this, request, { ...options, [OPENED]: socket } as Options, created);
     };
+    // By now Node has taken the server name from the Host field, unless one was given.
+    const beginTls = (tls: ConnectionOptions): TLSSocket =>
+      this.#tls.connect(this.getName(options), { ...tls, servername: options.servername });
     let open = (signal: AbortSignal): Promise<Socket> =>
-      this.#openProxied(request, plan, options, signal);
+      openProxied(plan, beginTls, (response) => this.#announce(request, response), signal);
     if (isDirect(plan.hops)) {
       try {
-        hand(this.#openDirect(plan, options));
+        hand(openDirect(plan, beginTls));
         return;
       } catch (error) {
         open = () => Promise.reject(error);
@@ -185,14 +186,25 @@ export class ProxyAgent extends Agent {
     const [host, port] = [normalizeHost(name), checkPort(Number(givenPort))];
     const origin = `${protocol}//${host}${port === defaultPortOf(protocol) ? '' : `:${port}`}`;
     const forRequest = pick(options, SOCKET_NAMES);
-    const tls =
-      protocol === 'https:'
-        ? { ...routing.tls, ...pick(options, TLS_NAMES), ...routing.overridingTls }
-        : undefined;
+    const isSecure = protocol === 'https:';
+    const ownTls = isSecure ? pick(options, TLS_NAMES) : {};
+    // Programs set `agent.options.ca` and the like on an agent that they did not make.
+    const laterTls = isSecure ? pick(this.#internals.options, TLS_NAMES) : {};
+    const tls = isSecure
+      ? { ...routing.tls, ...ownTls, ...routing.overridingTls, ...laterTls }
+      : undefined;
     const { keepAlive, keepAliveMsecs } = this as { keepAlive?: boolean; keepAliveMsecs?: number };
     const probes = { keepAlive, keepAliveInitialDelay: keepAliveMsecs };
     const socket = { noDelay: true, ...probes, ...routing.socket, ...forRequest };
-    return { ...routing, host, port, origin, tls, socket, forRequest };
+    return {
+      ...routing,
+      host,
+      port,
+      origin,
+      tls,
+      socket,
+      varying: { ...forRequest, ...ownTls, ...laterTls },
+    };
   }
 
   #add(request: AgentRequest, options: RequestOptions): void {
@@ -224,14 +236,12 @@ export class ProxyAgent extends Agent {
           request.destroy(error as Error);
         }
       });
-      const key = `${origin} ${keyOf(hops)} ${poolKey([mayForward, socketPath, tls, target.forRequest])}`;
+      const key = `${origin} ${keyOf(hops)} ${mayForward} ${socketPath} ${poolKey(target.varying)}`;
       const planned: Options = { ...options, port, servername: tls?.servername, [KEY]: key };
       base.addRequest.call(this, request, planned);
     };
 
-    const hops = socketPath
-      ? [undefined]
-      : this.#choose(parseTarget(origin + (isPath ? path : '')), request);
+    const hops = socketPath ? [undefined] : this.#choose(origin + (isPath ? path : ''), request);
     if (!(hops instanceof Promise)) {
       enqueue(hops);
       return;
@@ -250,61 +260,8 @@ export class ProxyAgent extends Agent {
       .catch((error) => failRequest(request, error));
   }
 
-  #openDirect(plan: Plan, options: Options): Socket {
-    const { port, socketPath: path, tls, timeout } = plan;
-    const to = { ...plan.socket, host: unbracketHost(plan.host), port, path };
-    // By now Node has taken the server name from the Host field, unless one was given.
-    const { servername } = options;
-    const socket = tls
-      ? this.#sessions.connect(this.getName(options), { ...tls, ...to, servername })
-      : connectPlain(to);
-    return limitWait(socket.setNoDelay(plan.socket.noDelay), timeout, () =>
-      connectionTimedOut(timeout),
-    );
-  }
-
-  async #openProxied(
-    request: AgentRequest,
-    plan: Plan,
-    options: Options,
-    signal: AbortSignal,
-  ): Promise<Socket> {
-    const { hops, tls, timeout, mayForward } = plan;
-    const timedOut = (): Error => tunnelTimedOut(timeout);
-    const due = performance.now() + timeout;
-    const opened = await withDeadline({ timeout, signal, timedOut }, (signal) =>
-      openSocketRoute(hops, plan, mayForward, signal),
-    ).catch((error) => {
-      if (error instanceof ProxyError) this.#announce(request, error.response);
-      throw error;
-    });
-    if (opened.kind === 'forward') return forwardingSocket(opened, hops, plan);
-    let socket = opened.connection;
-    const response = opened.kind === 'tunnel' ? opened.response : undefined;
-    try {
-      this.#announce(request, response);
-      signal.throwIfAborted();
-      if (tls) {
-        const { writableHighWaterMark: highWaterMark } = socket;
-        const to = {
-          socket,
-          highWaterMark,
-          host: unbracketHost(plan.host),
-          servername: options.servername,
-        };
-        socket = this.#sessions.connect(this.getName(options), { ...tls, ...to });
-        limitWait(socket, due - performance.now(), timedOut);
-      }
-    } catch (error) {
-      socket.destroy();
-      throw error;
-    }
-    return withResponse(socket, response);
-  }
-
   /** Tells of the last reply to CONNECT, as https-proxy-agent does. */
-  #announce(request: AgentRequest, response: ProxyError['response']): void {
-    if (response === undefined) return;
+  #announce(request: AgentRequest, response: ResponseHead): void {
     if (request.listenerCount('proxyConnect') + this.listenerCount('proxyConnect') === 0) return;
     const event = toConnectEvent(response);
     request.emit('proxyConnect', event);

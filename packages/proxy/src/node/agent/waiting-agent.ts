@@ -51,7 +51,8 @@ export function awaitSocket<Opened>(
   const signal = wait.begin();
   // `agent.destroy()` reaches it in the pool.
   const placeholder = new Socket().once('close', () => wait.abort(agentDestroyed()));
-  agent.sockets[name] = [...(agent.sockets[name] ?? []), placeholder];
+  agent.sockets[name] ??= [];
+  agent.sockets[name].push(placeholder);
   agent.totalSocketCount++;
 
   function release(): void {
