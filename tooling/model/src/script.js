@@ -28,6 +28,7 @@ export function scriptOf(seed) {
         sharpened(random, exchangeOf(random, `${seed}.${count++}`, relayed), relayed),
       ),
     ),
+    writePause: pauseOf(random),
   };
 }
 
@@ -92,9 +93,11 @@ function sharpened(random, exchange, relayed) {
   const hasUpload = exchange.method !== 'GET';
   if (hasUpload && random.oneIn(2)) {
     // The exchange looks finished while most of its upload is yet to go.
-    const upload = { ...exchange.upload, reading };
+    const sending = { sizes: [Math.ceil(exchange.upload.size / 3)], pauses: [2, 2, 'none'] };
+    const upload = /** @type {BodyPlan} */ ({ ...streamed(exchange.upload), sending, reading });
+    const headers = { ...exchange.headers, ...(random.oneIn(2) && { Connection: 'close' }) };
     const download = { ...bodyOf(random, 0), form: /** @type {const} */ ('bytes') };
-    return { ...exchange, answer: 'early', status: 202, upload, download };
+    return { ...exchange, answer: 'early', status: 202, headers, upload, download };
   }
   if (!relayed) return exchange;
 

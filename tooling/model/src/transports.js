@@ -9,13 +9,14 @@ import { serve } from '@x/server/node';
 import { localhostCertificate } from '../../testing/src/certificate.js';
 import { createStreamPair } from '../../testing/src/stream-pair.js';
 import { serverOptionsOf } from './handler.js';
+import { wait } from './pace.js';
 import { relay } from './relay.js';
 import { outside } from './stage.js';
 
 /** @import { Client } from '@x/client' */
 /** @import { StreamPair } from '@x/server' */
 /** @import { Stage } from './stage.js' */
-/** @import { End } from './types.js' */
+/** @import { End, Pause } from './types.js' */
 
 /**
  * @typedef {object} Network
@@ -47,17 +48,18 @@ export async function startNetwork(stage) {
  * @returns {Network}
  */
 function onStreams(stage) {
+  const { relayed, writePause, maxConnections } = stage.script;
   /** @param {StreamPair} pair */
   const accept = (pair) =>
     stage.track('serveConnection', serveConnection(pair, serverOptionsOf(stage)));
 
   function connect() {
-    if (!stage.script.relayed) {
+    if (!relayed) {
       const [near, far] = createStreamPair();
       accept(far);
       return near;
     }
-    const [toClient, toServer] = [streamEnd(), streamEnd()];
+    const [toClient, toServer] = [streamEnd(writePause), streamEnd(writePause)];
     accept(toServer.peer);
     relay(stage, toClient, toServer);
     return toClient.peer;
@@ -65,7 +67,7 @@ function onStreams(stage) {
 
   const client = createStreamClient({
     ...CLIENT_OPTIONS,
-    maxConnectionsPerOrigin: stage.script.maxConnections,
+    maxConnectionsPerOrigin: maxConnections,
     connect: () => outside(connect),
   });
   return { client, url: 'http://model.test/', closeServer: async () => {} };
@@ -73,12 +75,13 @@ function onStreams(stage) {
 
 /**
  * The relay's end of a connection in memory, and its `peer`. A reset comes after the bytes before it.
+ * @param {Pause} writePause
  * @returns {End & { peer: StreamPair }}
  */
-function streamEnd() {
+function streamEnd(writePause) {
   const [near, far] = createStreamPair();
   const [reader, writer] = [near.readable.getReader(), near.writable.getWriter()];
-  const farReader = far.readable.getReader();
+  const [farReader, farWriter] = [far.readable.getReader(), far.writable.getWriter()];
   /** @type {Error | undefined} */
   let failure;
   const halfClose = () => void writer.close().catch(() => {});
@@ -100,8 +103,13 @@ function streamEnd() {
     },
     { highWaterMark: 0 },
   );
+  const writable = new WritableStream({
+    write: (bytes) => wait(writePause).then(() => farWriter.write(bytes)),
+    close: () => farWriter.close(),
+    abort: (reason) => farWriter.abort(reason),
+  });
   return {
-    peer: { readable, writable: far.writable },
+    peer: { readable, writable },
     pieces: pieces(),
     write: (bytes) => writer.write(bytes).catch(() => {}),
     halfClose,

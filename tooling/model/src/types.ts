@@ -76,6 +76,8 @@ export interface Script {
   readonly handler: 'lean' | 'fetch';
   readonly maxConnections: number;
   readonly lanes: readonly (readonly Exchange[])[];
+  /** How long a relayed pair of streams takes over each write. */
+  readonly writePause: Pause;
 }
 
 /** What a reader got. It has `left` if it stopped, or never began, by its own choice. */

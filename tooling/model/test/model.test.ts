@@ -38,7 +38,7 @@ function scriptWith(mishap) {
     ...{ answer: 'after upload', entersContext: 'run', upload: body, download: body, mishap },
   };
   const parties = { transport: 'streams', relayed: true, handler: 'lean', maxConnections: 1 };
-  return { seed: 0, ...parties, lanes: [[exchange]] };
+  return { seed: 0, ...parties, lanes: [[exchange]], writePause: 'none' };
 }
 
 /** A client whose response bodies pass through `change`. */

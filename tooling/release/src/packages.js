@@ -4,7 +4,7 @@ import { root } from '../../scripts/workspace.js';
 export { manifestAt } from '../../checks/src/workspace.js';
 
 /** Every entry of every package. The compatibility promise covers them all. */
-export const PUBLIC_ENTRIES = entriesOf(root).filter(({ path }) => !path.endsWith('/internal'));
+export const PUBLIC_ENTRIES = entriesOf(root);
 
 /** The packages that are published. */
 export const PACKAGES = packagesOf(root).map(({ folder, manifest }) => ({
