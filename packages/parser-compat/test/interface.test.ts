@@ -1,8 +1,9 @@
 import { spawnSync } from 'node:child_process';
 import { inherits } from 'node:util';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { ours, summary, theirs, transcript, wire } from './transcript.js';
+import { copyOfTheirs, ours, summary, transcript, wire } from './transcript.js';
 
+const theirs = copyOfTheirs();
 const GET = 'GET /a HTTP/1.1\r\nA: b\r\n\r\n';
 
 test('it has the same constants and methods', () => {

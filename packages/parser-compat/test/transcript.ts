@@ -2,7 +2,14 @@ import { createRequire } from 'node:module';
 
 const require = createRequire(import.meta.url);
 export const ours = require('@x/parser-compat').HTTPParser;
-export const theirs = require('http-parser-js').HTTPParser;
+export const theirs = copyOfTheirs();
+
+/** Once any of its parsers has a callback set by name, the others of that copy misread CONNECT. */
+export function copyOfTheirs() {
+  const { HTTPParser } = require('http-parser-js');
+  delete require.cache[require.resolve('http-parser-js')];
+  return HTTPParser;
+}
 
 export const wire = (text: string) => Buffer.from(text, 'latin1');
 export const typeOf = (text: string) => (/^\s*(HTTP|ICY)/.test(text) ? 'RESPONSE' : 'REQUEST');

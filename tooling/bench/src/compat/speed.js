@@ -24,10 +24,12 @@ function pass(HTTPParser, { kind, inputs, isLast }) {
   };
   /** @type {ours.OnBodyParser} */
   const onBody = (chunk, offset, length) => take(chunk[offset] > length ? 'a' : 'b');
+  const onEnd = () => take('');
   const create = () => {
     const parser = new HTTPParser(kind === 'request' ? 'REQUEST' : 'RESPONSE');
     parser[HTTPParser.kOnHeadersComplete] = onHead;
     parser[HTTPParser.kOnBody] = onBody;
+    parser[HTTPParser.kOnMessageComplete] = onEnd;
     return parser;
   };
   let parser = create();
