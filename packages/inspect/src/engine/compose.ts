@@ -156,6 +156,11 @@ function addBody(message: Message, head: AnyHead, { body, isDecoded }: Draft): v
     const sizes = `Content-Length is ${bodyLength.length}, but the file holds ${body.length} bytes of the body`;
     message.warn('staleLength', { message: sizes });
   }
+  if (bodyLength.kind === 'none' && 'statusCode' in head && body.length > 0) {
+    message.warn('staleLength', {
+      message: 'This response can have no body, but the file holds one',
+    });
+  }
   message.keepRaw(body);
   if (body.length > 0) message.data(body);
 }

@@ -71,7 +71,7 @@ export async function allLines(
     for (const line of lines) {
       all.push(line);
       // A line takes memory even if it is empty.
-      size += line.text.length + 16;
+      size += line.text.length + 48;
     }
     checkHeld(size, 'The file', null);
   }

@@ -42,6 +42,11 @@ test.each([
   ],
   ['a cut head', `${asked('/')}< HTTP/1.1 204 OK\n`, ['1 GET /', '1 204 !missingBlankLine']],
   [
+    'text below an answer to HEAD',
+    `${asked('/').replace('GET', 'HEAD')}${answered()}why?`,
+    ['1 HEAD /', '1 200 "why?" !staleLength'],
+  ],
+  [
     'no connection',
     '*   Trying 127.0.0.1:1...\ncurl: (7) Failed to connect\n',
     ['!skipped', 'error EmptyInput'],
@@ -97,6 +102,10 @@ test("tells the sides of Wireshark's hex view by their indent", async () => {
     00000010  0a 0d 0a 61 62                                     ...ab
 `;
   expect(await summary(text)).toEqual(['follow', '1 GET /a', '1 200 "ab"']);
+});
+
+test('says so when what is named as a dump is none', async () => {
+  expect((await summary('GET / HTTP/1.0\r\n\r\n', { format: 'hex' })).at(-1)).toBe('error NotHttp');
 });
 
 test('refuses a star that stands for more than it may hold', async () => {

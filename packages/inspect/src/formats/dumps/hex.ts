@@ -104,6 +104,8 @@ class Dump {
   }
 
   finish(): void {
+    if (this.#layout === undefined)
+      throw new Fault('NotHttp', 'No line of this is a row of a hex dump');
     this.#bytes += this.#last?.bytes.slice(0, this.#rowSize) ?? '';
   }
 
