@@ -17,7 +17,6 @@ import {
   startEcho,
   startScripted,
   TRANSPORTS,
-  textFrom,
   until,
 } from './clients.js';
 
@@ -181,11 +180,5 @@ describe('an option that is not known', () => {
     });
     await onSockets().fetch(url, new Request(url));
     expect(warnings).toEqual([]);
-  });
-
-  test("is not `connect`, which Node's entry honours too", async () => {
-    const [near, far] = createStreamPair();
-    far.writable.getWriter().write(bytesOf(OK));
-    expect(await textFrom(onSockets({ connect: () => near }).request('http://a.test'))).toBe('ok');
   });
 });

@@ -32,7 +32,8 @@ export async function readFetchRequest(
   init: RequestInit,
 ): Promise<FetchRequest> {
   // A `Request` will do as `init`, and has other members too.
-  if (!('bodyUsed' in init)) warnOfUnknownOptions('client.fetch', init, INIT_MEMBERS);
+  if (typeof init === 'object' && !('bodyUsed' in init))
+    warnOfUnknownOptions('client.fetch', init, INIT_MEMBERS);
   const base = typeof input === 'object' && 'url' in input ? input : undefined;
   const url = parseHttpUrl(base?.url ?? String(input));
   if (url.username !== '' || url.password !== '') {

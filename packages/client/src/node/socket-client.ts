@@ -3,11 +3,10 @@ import { setImmediate } from 'node:timers';
 import { warnOfUnknownOptions } from '@x/headers/options';
 import { zlibDecoders } from '@x/message/coding/node';
 import { createRouter, type SocketOptions } from '@x/proxy/node';
-import type { StreamPair, Transport } from '@x/transport';
+import type { Transport } from '@x/transport';
 import { dial, SocketTransport, type TlsOptions } from '@x/transport/node';
 import { buildClient, type Client } from '../client.js';
 import { COMMON_OPTIONS, type CommonClientOptions } from '../settings.js';
-import { type ClientOptions, createClient as createStreamClient } from '../stream-client.js';
 
 /** What `createClient` takes on Node. */
 export interface NodeClientOptions extends CommonClientOptions, SocketOptions {
@@ -23,22 +22,9 @@ export interface NodeClientOptions extends CommonClientOptions, SocketOptions {
 const NET_OPTIONS = `allowHalfOpen autoSelectFamily autoSelectFamilyAttemptTimeout blockList family
   highWaterMark hints localAddress localPort lookup noDelay typeOfService`.split(/\s+/);
 
-/** Makes a client that runs on the streams that `connect` gives, with Node's defaults. */
-export function createClient(options: ClientOptions): Client<StreamPair>;
 /** Makes a client that runs on Node's sockets. With no `proxy`, the environment chooses one. */
-export function createClient(options?: NodeClientOptions): Client<Socket>;
-export function createClient(
-  options: ClientOptions | NodeClientOptions = {},
-): Client<StreamPair> | Client<Socket> {
-  if (hasStreams(options)) return createStreamClient(withDefaults(options));
+export function createClient(options: NodeClientOptions = {}): Client<Socket> {
   return createSocketClient(options, 'createClient');
-}
-
-/** undici's `connect` is an object, or takes a callback too. That one is reported as unknown. */
-function hasStreams(options: ClientOptions | NodeClientOptions): options is ClientOptions {
-  return (
-    'connect' in options && typeof options.connect === 'function' && options.connect.length < 2
-  );
 }
 
 /** `where` names the caller in a warning. */
@@ -47,13 +33,16 @@ export function createSocketClient(options: NodeClientOptions, where: string): C
   const tls = { ALPNProtocols: ['http/1.1'], ...options.requestTls, ...options.tls };
   const proxy = socketPath === undefined ? options.proxy : false;
   const router = createRouter({ ...options, proxy, tls, onHandshake: onWire });
-  warnOfUnknownOptions(where, options, [...COMMON_OPTIONS, 'socketPath', ...router.optionNames]);
+  const known = [...COMMON_OPTIONS, 'socketPath', ...router.optionNames];
+  if (isForBothEntries(options)) known.push('connect');
+  warnOfUnknownOptions(where, options, known);
   const given = Object.entries(options).filter(
     ([name, value]) => value !== undefined && NET_OPTIONS.includes(name),
   );
   const from = { ...Object.fromEntries(given), ...(socketPath && { path: socketPath }) };
 
-  return buildClient(withDefaults(options), {
+  const common = { ...options, decoders: { ...zlibDecoders, ...options.decoders } };
+  return buildClient(common, {
     router,
     adopt,
     afterPoll: setImmediate,
@@ -68,7 +57,12 @@ function adopt(socket: Socket): Transport<Socket> {
   return new SocketTransport(socket, { reusesBuffer: true });
 }
 
-function withDefaults<Options extends CommonClientOptions>(options: Options): Options {
-  const decoders = { ...zlibDecoders, ...options.decoders };
-  return { ...options, env: options.env ?? process.env, decoders };
+/**
+ * Options may be written once for both entries, so the main entry's `connect` is no mistake here.
+ * undici's is an object, or takes a callback too.
+ */
+function isForBothEntries(options: object): boolean {
+  return (
+    'connect' in options && typeof options.connect === 'function' && options.connect.length < 2
+  );
 }
