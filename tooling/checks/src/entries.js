@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from './references.js';
 import { entriesOf } from './workspace.js';
@@ -7,11 +7,11 @@ const SOUNDS_PRIVATE = /internal|private|unstable|unsafe|\/_/i;
 
 /**
  * A line for each way in which an entry is less than public. Whatever one package can import from
- * another is a promise, so it has an API report and its package's README names it.
+ * another is a promise, so its package's README names it. The release suite checks its API report.
  * @param {string} root
  */
 export function entryProblems(root) {
-  return entriesOf(root).flatMap(({ specifier, folder, source, report, isAlias }) => {
+  return entriesOf(root).flatMap(({ specifier, folder, source, isAlias }) => {
     if (isAlias) return [];
     if (SOUNDS_PRIVATE.test(specifier)) return [`${specifier} is named as if it were not public`];
     const readme = readFileSync(join(folder, 'README.md'), 'utf8');
@@ -20,7 +20,6 @@ export function entryProblems(root) {
     const subpath = specifier.replace(/^@x\/[^/]+/, '');
     const unnamed = valuesExportedBy(source, code).filter((name) => !words.has(name));
     return [
-      !existsSync(join(root, 'docs/api', report)) && 'has no report: run `npm run api`',
       !readme.includes(subpath) && 'is not in its README',
       code.includes('@internal') && 'hides a name from its declarations',
       unnamed.length > 0 && `exports what its README does not name: ${unnamed.join(', ')}`,

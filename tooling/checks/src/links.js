@@ -3,23 +3,27 @@ import { dirname, join, relative } from 'node:path';
 import { unescape as percentDecode } from 'node:querystring';
 import GithubSlugger from 'github-slugger';
 import { pagesOf, tokensOf } from './markdown.js';
-import { isInside } from './workspace.js';
+import { isInside, packagesOf } from './workspace.js';
 
 /** @typedef {ReturnType<typeof tokensOf>[number]} Token */
 
 const EXTERNAL = /^(?:[a-z][a-z\d+.-]*:|\/\/)/i;
 
 /**
- * A line for each relative link or image whose file or heading does not exist.
+ * A line for each relative link or image whose file or heading does not exist. A package's README
+ * is also shown on npm, where no other file is beside it.
  * @param {string} root
  */
 export function linkProblems(root) {
-  return pagesOf(root).flatMap((page) =>
-    tokensOf(page)
+  const packages = packagesOf(root).map(({ folder }) => folder);
+  return pagesOf(root).flatMap((page) => {
+    const standsAlone = packages.includes(dirname(page));
+    return tokensOf(page)
       .flatMap(linksOf)
-      .filter((link) => !EXTERNAL.test(link) && !resolves(root, page, link))
-      .map((link) => `${relative(root, page)}: ${link}`),
-  );
+      .filter((link) => !EXTERNAL.test(link))
+      .filter((link) => (standsAlone && !link.startsWith('#')) || !resolves(root, page, link))
+      .map((link) => `${relative(root, page)}: ${link}`);
+  });
 }
 
 /**
