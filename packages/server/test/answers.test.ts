@@ -148,7 +148,8 @@ test("a relayed response leaves its connection's fields behind, and keeps its tr
   const head = headOf(
     IN_CHUNKS.replace('A: b', 'Connection: close, A\r\nKeep-Alive: timeout=1\r\nA: b'),
   );
-  const body = Object.assign(Readable.from(['no']), { trailers: { C: 'd' } });
+  const trailers = { 'Content-Length': '2', C: 'd', 'Transfer-Encoding': 'chunked' };
+  const body = Object.assign(Readable.from(['no']), { trailers });
   const peer = await talk('tcp', () => ({ head, body }), get());
   await peer.sees('0\r\nC: d\r\n\r\n');
   expect(peer.text).not.toMatch(/Connection|Keep-Alive|A: b/);

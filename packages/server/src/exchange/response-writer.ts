@@ -1,5 +1,5 @@
 import type { ServerConnection } from '@x/connection';
-import { type BodyLength, HttpError, type MessageHeaders } from '@x/headers';
+import { type BodyLength, HttpError, MessageHeaders } from '@x/headers';
 import { isBodiless, switchesProtocol } from '@x/message/rules';
 import { toPiece } from '@x/message/writer';
 import { BodySource, type Piece, type Transport } from '@x/transport';
@@ -187,6 +187,10 @@ export class ResponseWriter<Socket> {
   #writeEnd(): void {
     const given = this.#status === RESET_CONTENT ? undefined : this.#response.trailers;
     const trailers = typeof given === 'function' ? given() : given;
-    this.#outlet.connection.sendTo(this.#outlet.transport, trailers ? { ...END, trailers } : END);
+    // Relayed trailers may hold a framing field, which means nothing there.
+    const end = trailers
+      ? { ...END, trailers: withoutFraming(MessageHeaders.from(trailers)) }
+      : END;
+    this.#outlet.connection.sendTo(this.#outlet.transport, end);
   }
 }
