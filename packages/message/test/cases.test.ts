@@ -57,7 +57,7 @@ describe('labelled cases, whole and at every split', () => {
 describe.each(readdirSync(new URL('captures', SAMPLES)))('capture %s', (name) => {
   const wire = sample(`captures/${name}`);
   const kind = name.startsWith('request') ? 'request' : 'response';
-  const options = { tolerate: [], requestMethod: name.startsWith('connect') ? 'CONNECT' : 'GET' };
+  const options = { tolerate: [], ...(name.startsWith('connect') && { requestMethod: 'CONNECT' }) };
 
   test('is read to its last byte with no tolerance', () => {
     const { messages, error } = outcome(kind, wire, options);

@@ -142,6 +142,10 @@ test.each([
     '200 X\r\nTransfer-Encoding: gzip, chunked\r\n\r\n1\r\na\r\n0\r\nA: 1\r\n\r\n',
     '200 X\r\nTransfer-Encoding: gzip, chunked\r\nA: 1\r\n\r\n1\r\na\r\n0\r\nA: 1\r\n\r\n',
   ],
+  [
+    '200 X\r\nTransfer-Encoding: gzip, chunked\r\n\r\n0\r\nContent-Length: 9\r\n\r\n',
+    '200 X\r\nTransfer-Encoding: gzip, chunked\r\n\r\n0\r\n\r\n',
+  ],
 ])('what was accepted can be generated: %j', (received, sent) => {
   const { message } = parse({ wire: `HTTP/1.1 ${received}` });
   expect(text(message.generate())).toBe(`HTTP/1.1 ${sent}`);

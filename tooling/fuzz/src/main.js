@@ -8,7 +8,7 @@ const QUICK = { seed: 1, count: 100_000 };
 /** A long run reports after this many inputs, so that `--start` can take it up from there. */
 const STAGE_SIZE = 5_000_000;
 const MAX_NUMBER = 2 ** 31 - 1;
-const USAGE = `Usage: pnpm fuzz [--quick] [--seed N] [--count N] [--target NAME]... [--start N]
+const USAGE = `Usage: npm run fuzz -- [--quick] [--seed N] [--count N] [--target NAME]... [--start N]
 
   --quick   ${QUICK.count} inputs from seed ${QUICK.seed}, for CI
   --seed    decides every input (default: a random one, which is printed)

@@ -27,7 +27,7 @@ export function describeFault(fault, seed) {
     `FAIL ${target}, ${oracle}: ${kind}`,
     `  input:  ${show(input)}`,
     ...(evidence === undefined ? [] : [`  saw:    ${show(evidence)}`]),
-    `  replay: pnpm fuzz --seed ${seed} --target ${target} --start ${start} --count ${count}`,
+    `  replay: npm run fuzz -- --seed ${seed} --target ${target} --start ${start} --count ${count}`,
   ].join('\n');
 }
 

@@ -25,7 +25,7 @@ test('a fault is counted each time, reported once and minimised, and replays', a
   expect([passed + failed, judged.calm]).toEqual([300, passed]);
   expect(faults).toMatchObject([{ oracle: 'calm', kind: 'a bang', input: { wire: '!' } }]);
 
-  const command = /pnpm fuzz --seed (\d+) --target wrong --start (\d+) --count (\d+)$/;
+  const command = /npm run fuzz -- --seed (\d+) --target wrong --start (\d+) --count (\d+)$/;
   const [, seed, start, count] = command.exec(describeFault(faults[0], 7)).map(Number);
   expect(await runFaulty('wrong', { seed, start, count })).toMatchObject({ failed: 1, faults });
 });

@@ -31,6 +31,11 @@ export function rechunked(headers: MessageHeaders): MessageHeaders {
   return copy;
 }
 
+/** Trailers as they may be sent on. A framing field is accepted there, but means nothing. */
+export function withoutFraming(trailers: MessageHeaders): MessageHeaders {
+  return trailers.filter((name) => !/^(?:content-length|transfer-encoding)$/i.test(name));
+}
+
 /** The trailer fields that may join the header fields (RFC 9110, section 6.5.1). */
 export function mergeableNames(headers: MessageHeaders): (name: string) => boolean {
   const present = new Set(Array.from(headers, ([name]) => name.toLowerCase()));

@@ -14,7 +14,7 @@ import { lengthMismatch } from '../generate/declared-length.js';
 import { type Output, toArray, writeInto } from '../generate/output.js';
 import type { MessageParser } from '../parse/message-parser.js';
 import type { MessageParserOptions } from '../parse/protocol.js';
-import { dechunk, rechunked } from './dechunk.js';
+import { dechunk, rechunked, withoutFraming } from './dechunk.js';
 
 /** What both kinds of whole message can be made from. The parser options are for `parse`. */
 export interface HttpMessageInit extends MessageParserOptions {
@@ -206,7 +206,8 @@ export abstract class HttpMessage<Head extends MessageHead> {
     const trailers = this.#trailers;
     const fields = headers.serialize(options);
     if (declared?.kind === 'chunked') {
-      const end = writeLastChunk(trailers, options);
+      const isParsed = trailers !== undefined && trailers === this.#parsedTrailers;
+      const end = writeLastChunk(isParsed ? withoutFraming(trailers) : trailers, options);
       if (size === 0) return { startLine, fields, before: '\r\n', data, after: end };
       return {
         startLine,

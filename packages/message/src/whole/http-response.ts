@@ -94,7 +94,7 @@ export class HttpResponse extends HttpMessage<ResponseHead> {
     const reason = this.#reasonPhrase ?? undefined;
     let headers = this.outgoingHeaders;
     // Only HTTP/1.1 can carry the coding that a tolerated HTTP/1.0 response came with.
-    const version = headers === this.headers ? this.version : '1.1';
+    const version = headers === this.headers || this.protocol === 'RTSP' ? this.version : '1.1';
     const line = writeStatusLine(version, statusCode, reason, this.protocol);
     if (!isBodiless(statusCode, requestMethod)) {
       return this.frame(line, headers, declaredLength('response', version, headers), options);

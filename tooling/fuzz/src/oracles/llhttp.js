@@ -21,6 +21,8 @@ export const RESPELLINGS = {
       /(\ntransfer-encoding:.*chunked)([ \t]*,[ \t,]*)(?=\r?\n)/gi,
       (_all, field, commas) => field + ' '.repeat(commas.length),
     ),
+  'Two CRs in a status line': (head) =>
+    head.replace(/^[\r\n]*HTTP[^\n]*/, (line) => line.replace(/(?<=HTTP.*)\r(?!$)/gs, ' ')),
   'Status 104 to 199 with a length': (head) =>
     head.replace(/^([\r\n]*HTTP\/1\.\d )1(?!0[0-3])\d\d/, '$1103'),
 };

@@ -91,6 +91,9 @@ function forwarding(target, input, { value, error, message }) {
   const sent = outcomeOf((result) => Object.assign(result, { wire: toWire(message.generate()) }));
   // A control byte in a value cannot be mended without changing what it says.
   if (sent.error instanceof HttpError && message.tolerated.includes('controlInValue')) return false;
+  // RTSP has no way to name a transfer coding that is left on the body.
+  const isCoded = message.headers.has('transfer-encoding');
+  if (sent.error instanceof HttpError && isCoded && message.protocol === 'RTSP') return false;
   check(!sent.error, 'a message cannot be forwarded', factsOf(sent.error));
   const { wire = '' } = sent.value;
   /** @type {Record<string, number>} */
@@ -105,7 +108,7 @@ function forwarding(target, input, { value, error, message }) {
   check(!again.error, 'a forwarded message is refused', { wire, error: factsOf(again.error) });
   const line = startLineOf(message);
   if (message instanceof HttpRequest) line[2] = String(message.target);
-  if (message.headers.has('transfer-encoding')) line[0] = '1.1';
+  if (isCoded && message.tolerated.includes('chunkedInHttp10')) line[0] = '1.1';
   checkEqual(
     again.value.messages?.map(({ line, body, end }) => [line, body, end]),
     [[line, value.body, wire.length]],
