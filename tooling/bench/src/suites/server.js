@@ -31,11 +31,13 @@ async function wrk(url, { connections = 64, depth = 1, closes = false }, time) {
   const args = ['-t1', `-c${connections}`, '-d60s', ...script, ...(closes ? ['close'] : [])];
   /** @type {string} */
   const report = await new Promise((resolve, reject) => {
-    // wrk counts only in whole seconds, but reports when it is interrupted.
-    execFile('wrk', args, { timeout: time, killSignal: 'SIGINT' }, (error, stdout) => {
+    const child = execFile('wrk', args, (error, stdout) => {
       if (error?.code === 'ENOENT') reject(new Error('The server rows need wrk (Debian: wrk)'));
       else resolve(stdout);
     });
+    // wrk counts only in whole seconds, but reports when it is interrupted. execFile's own
+    // timeout would discard that report.
+    setTimeout(() => child.kill('SIGINT'), time);
   });
   assert.doesNotMatch(report, /Non-2xx|Socket errors/);
   return Number(/Requests\/sec:\s*([\d.]+)/.exec(report)?.[1] ?? assert.fail('wrk gave no rate'));
