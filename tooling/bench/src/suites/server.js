@@ -1,5 +1,4 @@
 import assert from 'node:assert/strict';
-import { execFile } from 'node:child_process';
 import { output, runScript, scriptPath, withServers } from '../children.js';
 import { interleave } from '../measure.js';
 import { DOWNLOAD_SIZE } from '../network/gigabyte.js';
@@ -13,31 +12,21 @@ import { DOWNLOAD_SIZE } from '../network/gigabyte.js';
  * @property {boolean} [closes] Whether each request has a connection of its own.
  */
 
-const ROUNDS = 7;
-const ROUND_TIME = 400;
-const WARM_UP_TIME = 1500;
+const ROUNDS = 15;
 const NODE = '`node:http`';
 const HONO = '@hono/node-server';
 
 /**
- * Requests a second, over about `time` milliseconds.
+ * Requests a second, over one second.
  * @param {string} url
  * @param {Load} load
- * @param {number} time
  * @returns {Promise<number>}
  */
-async function wrk(url, { connections = 64, depth = 1, closes = false }, time) {
+async function wrk(url, { connections = 64, depth = 1, closes = false }) {
   const script = ['-s', scriptPath('network/load.lua'), url, `${depth}`];
-  const args = ['-t1', `-c${connections}`, '-d60s', ...script, ...(closes ? ['close'] : [])];
-  /** @type {string} */
-  const report = await new Promise((resolve, reject) => {
-    const child = execFile('wrk', args, (error, stdout) => {
-      if (error?.code === 'ENOENT') reject(new Error('The server rows need wrk (Debian: wrk)'));
-      else resolve(stdout);
-    });
-    // wrk counts only in whole seconds, but reports when it is interrupted. execFile's own
-    // timeout would discard that report.
-    setTimeout(() => child.kill('SIGINT'), time);
+  const args = ['-t1', `-c${connections}`, '-d1s', ...script, ...(closes ? ['close'] : [])];
+  const report = await output('wrk', args).catch((error) => {
+    throw error.code === 'ENOENT' ? new Error('The server rows need wrk (Debian: wrk)') : error;
   });
   assert.doesNotMatch(report, /Non-2xx|Socket errors/);
   return Number(/Requests\/sec:\s*([\d.]+)/.exec(report)?.[1] ?? assert.fail('wrk gave no rate'));
@@ -52,13 +41,13 @@ function ratesOf(names, load = {}) {
   return withServers(names, async (servers) => {
     for (const { url } of servers) {
       assert.equal(await (await fetch(url)).text(), 'Hello, World!');
-      await wrk(url, load, WARM_UP_TIME);
+      await wrk(url, load);
     }
     return interleave(
       servers.map(
         ({ url }) =>
           () =>
-            wrk(url, load, ROUND_TIME),
+            wrk(url, load),
       ),
       ROUNDS,
     );
