@@ -24,7 +24,7 @@ export const RESPELLINGS = {
   'Two CRs in a status line': (head) =>
     head.replace(/^[\r\n]*HTTP[^\n]*/, (line) => line.replace(/(?<=HTTP.*)\r(?!$)/gs, ' ')),
   'Status 104 to 199 with a length': (head) =>
-    head.replace(/^([\r\n]*HTTP\/1\.\d )1(?!0[0-3])\d\d/, '$1103'),
+    head.replace(/^([\r\n]*HTTP\/\d\.\d )1(?!0[0-3])\d\d/, '$1103'),
 };
 
 /**
