@@ -34,6 +34,9 @@ export const MESSAGE_OPTIONS: readonly string[] = [
   'trailers',
 ];
 
+/** Node, Bun and Deno all look for this symbol. */
+const INSPECT: unique symbol = /* @__PURE__ */ Symbol.for('nodejs.util.inspect.custom');
+
 /** What `HttpRequest` and `HttpResponse` share. */
 export abstract class HttpMessage<Head extends MessageHead> {
   version: HttpVersion;
@@ -47,17 +50,6 @@ export abstract class HttpMessage<Head extends MessageHead> {
   /** Set once the message is complete. */
   #parsedTrailers: MessageHeaders | undefined;
 
-  static {
-    // Private state does not show in `console.log`. Node, Bun and Deno all look for this symbol.
-    Object.defineProperty(HttpMessage.prototype, Symbol.for('nodejs.util.inspect.custom'), {
-      value(this: HttpMessage<MessageHead>): object {
-        const { headers, body, trailers, tolerated } = this;
-        const shown = { ...this, headers, body, trailers, tolerated };
-        return Object.defineProperty(shown, Symbol.toStringTag, { value: this.constructor.name });
-      },
-    });
-  }
-
   /** @internal */
   constructor(init: HttpMessageInit | undefined, parser: MessageParser<Head>) {
     this.version = init?.version ?? (init?.protocol === 'RTSP' ? '1.0' : '1.1');
@@ -67,6 +59,13 @@ export abstract class HttpMessage<Head extends MessageHead> {
     if (headers !== undefined) this.#headers = new MessageHeaders(headers);
     if (body !== undefined && body !== null) this.#body = toBytes(body);
     if (trailers !== undefined) this.#trailers = new MessageHeaders(trailers);
+  }
+
+  /** @internal Private state does not show in `console.log`. */
+  [INSPECT](): object {
+    const { headers, body, trailers, tolerated } = this;
+    const shown = { ...this, headers, body, trailers, tolerated };
+    return Object.defineProperty(shown, Symbol.toStringTag, { value: this.constructor.name });
   }
 
   /** The protocol in which it is parsed and generated. */
