@@ -19,6 +19,7 @@ const ROWS = [
   ['Tab after `chunked`', ok(coded('chunked\t')), ['hi'], [CHUNKS]],
   ['Tab after `chunked`', post(`Connection: upgrade\r\nUpgrade: a\r\n${coded('chunked\t')}`), ['hi'], ['']],
   ['Comma after `chunked`', ok(coded('chunked,')), ['hi'], [CHUNKS], ['emptyCoding']],
+  ['Comma after `chunked`', ok(`Transfer-Encoding: chunked\r\n${coded(',')}`), ['hi'], [CHUNKS], ['emptyCoding']],
   ['Two CRs in a status line', 'HTTP/1.1 200 OK\r\r\r\nA: 1\r\n\r\nhi', ['hi'], ['A: 1\r\n\r\nhi'], ['bareCr']],
   ['Status 104 to 199 with a length', 'HTTP/1.1 199 X\r\nContent-Length: 2\r\n\r\nhi', [''], ['hi']],
 

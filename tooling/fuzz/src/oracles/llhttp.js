@@ -17,10 +17,16 @@ export const RESPELLINGS = {
       (_all, field, blanks) => field + ' '.repeat(blanks.length),
     ),
   'Comma after `chunked`': (head) =>
-    head.replace(
-      /(\ntransfer-encoding:.*chunked)([ \t]*,[ \t,]*)(?=\r?\n)/gi,
-      (_all, field, commas) => field + ' '.repeat(commas.length),
-    ),
+    head
+      .replace(
+        /(\ntransfer-encoding:.*chunked)([ \t]*,[ \t,]*)(?=\r?\n)/gi,
+        (_all, field, commas) => field + ' '.repeat(commas.length),
+      )
+      // The comma may be a later field's whole value. That field gets another name.
+      .replace(
+        /(?<=\ntransfer-encoding:.*chunked[^]*\n)t(?=ransfer-encoding:[ \t]*,[ \t,]*\r?\n)/gi,
+        'X',
+      ),
   'Two CRs in a status line': (head) =>
     head.replace(/^[\r\n]*HTTP[^\n]*/, (line) => line.replace(/(?<=HTTP.*)\r(?!$)/gs, ' ')),
   'Status 104 to 199 with a length': (head) =>
