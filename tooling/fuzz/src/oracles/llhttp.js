@@ -24,7 +24,7 @@ export const RESPELLINGS = {
       )
       // The comma may be a later field's whole value. That field gets another name.
       .replace(
-        /(?<=\ntransfer-encoding:.*chunked[^]*\n)t(?=ransfer-encoding:[ \t]*,[ \t,]*\r?\n)/gi,
+        /(?<=\ntransfer-encoding:.*chunked[\s\S]*\n)t(?=ransfer-encoding:[ \t]*,[ \t,]*\r?\n)/gi,
         'X',
       ),
   'Two CRs in a status line': (head) =>
